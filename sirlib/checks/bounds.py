@@ -1,0 +1,75 @@
+"""Tests that a number lies within a tolerance, between bounds, or in a bracket."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import scipy
+from numpy.typing import ArrayLike
+
+from sirlib import _arguments as check
+from sirlib.checks import findings
+from sirlib.checks.findings import (
+    POWER,
+    Entry,
+    Finding,
+    Resolution,
+    coarsest,
+    columns,
+    flat,
+    single,
+)
+
+
+def identity(computed: ArrayLike, predicted: ArrayLike, tolerance: float) -> Finding:
+    values = np.asarray(computed, dtype=float).ravel()
+    expected = flat(predicted, values.size)
+    gaps = np.abs(
+        np.subtract(values, expected, where=values != expected, out=np.zeros(values.size))
+    )
+    worst, largest = (
+        Entry(f"{expected[i]:.7g}", f"{values[i]:.7g}", f"≤ {tolerance:.0e}")
+        for i in (np.argmax(gaps), np.argmax(np.abs(expected)))
+    )
+    telling = largest if np.abs(expected).max() > 10 * tolerance else None
+    return Finding(worst, telling, bool(gaps.max() <= tolerance), Resolution(tolerance))
+
+
+def between(samples: ArrayLike, bounds: tuple[float, float]) -> Finding:
+    low, high = bounds
+    if np.ndim(samples) == 0:
+        estimate, error, margin, sure = float(np.asarray(samples)), 0.0, 0.0, 0.0
+    else:
+        values = columns(samples).ravel()
+        estimate, error = values.mean(), values.std(ddof=1) / math.sqrt(values.size)
+        critical = scipy.stats.t.isf(findings.FALSE_ALARM, values.size - 1)
+        # A bound that is within `sure` of the truth goes uncleared nine times in ten.
+        margin, sure = critical * error, scipy.special.nctdtrinc(values.size - 1, POWER, critical)
+    signs = [f"{sign} {b:.4g}" for sign, b in zip("><", bounds, strict=True) if abs(b) < math.inf]
+    entry = Entry(", ".join(signs), f"{estimate:.4g}", f"± {error:.2g}" if error else "none")
+    slack = max((abs(b - estimate) for b in bounds if abs(b) < math.inf), default=math.inf)
+    inside = low < estimate - margin and estimate + margin < high
+    return single(entry, inside, Resolution(max(slack - sure * error, 0)))
+
+
+def bracket(x: ArrayLike, groups: Sequence[ArrayLike], predicted: float) -> Finding:
+    ends, expected = np.asarray(x, dtype=float), flat(predicted, 1)
+    if ends.shape != (2,) or not ends[0] < ends[1] or len(groups) != 2:
+        raise ValueError(
+            f"a bracket needs two increasing values of x and a group of hits for each, got "
+            f"{check.shown(x)} and {len(groups)} groups"
+        )
+    sides = []
+    for group in groups:
+        hits = columns(group).ravel()
+        if not np.isin(hits, (0, 1)).all():
+            raise ValueError(f"hits must be true or false, got {check.shown(group)}")
+        fewer = min(hits.sum(), hits.size - hits.sum())
+        decided = scipy.stats.binom.cdf(fewer, hits.size, 0.5) < findings.FALSE_ALARM
+        sides.append(np.sign(hits.mean() - 0.5) * decided)
+    crossed = sides[0] * sides[1] == -1
+    digits = max(2 - math.floor(math.log10(ends[1] - ends[0])), 0)
+    found = f"{ends[0]:.{digits}f} to {ends[1]:.{digits}f}" if crossed else "no crossing"
+    resolution = coarsest(np.abs(ends - expected).max(keepdims=True), expected)
+    entry = Entry(f"{expected[0]:.{digits}f}", found, "none")
+    return single(entry, crossed and ends[0] < expected[0] < ends[1], resolution)

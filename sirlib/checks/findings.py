@@ -1,0 +1,94 @@
+"""What a test reports, and the parts that the tests share."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sirlib import _arguments as check
+from sirlib._arguments import Floats
+
+FALSE_ALARM = 1e-4
+POWER = 0.9  # the chance of rejecting a prediction that is wrong by the resolution
+_CLEAR_OF_ZERO = 10  # in standard errors
+
+
+class Entry(NamedTuple):
+    """One comparison, as it is printed."""
+
+    prediction: str
+    estimate: str
+    error: str
+
+
+class Resolution(NamedTuple):
+    size: float
+    relative: bool = False
+
+    def __str__(self) -> str:
+        if not math.isfinite(self.size):
+            return "none"
+        if not self.relative and 0 < self.size < 1e-4:
+            return f"{self.size:.1e}".replace(".0e", "e")
+        number = 100 * self.size if self.relative else self.size
+        digits = np.format_float_positional(number, 2, fractional=False, trim="-")
+        return digits + "%" * self.relative
+
+
+class Finding(NamedTuple):
+    """`worst` is the entry that agrees least, and `telling` the one that agrees least among those
+    clear of zero, if there are any.
+    """
+
+    worst: Entry
+    telling: Entry | None
+    agrees: bool
+    resolution: Resolution
+
+
+def columns(samples: ArrayLike) -> Floats:
+    table = np.asarray(samples, dtype=float)
+    if table.ndim == 0 or len(table) < 2 or not np.isfinite(table).all():
+        raise ValueError(f"samples must be finite and two or more, got {check.shown(samples)}")
+    return table.reshape(len(table), -1)
+
+
+def flat(predicted: ArrayLike, size: int) -> Floats:
+    values = np.asarray(predicted, dtype=float).ravel()
+    if values.size not in (1, size):
+        raise ValueError(f"a prediction must have 1 or {size} entries, got {values.size}")
+    return np.broadcast_to(values, size)
+
+
+def coarsest(detectable: Floats, predicted: Floats) -> Resolution:
+    """The resolution of the entry in which an error is hardest to see.
+
+    It is relative unless an entry is near zero, or under a tenth of another.
+    """
+    sizes = np.abs(predicted)
+    if (detectable < sizes).all() and 10 * sizes.min() >= sizes.max():
+        return Resolution(float(np.max(detectable / sizes)), relative=True)
+    return Resolution(float(detectable.max()))
+
+
+def judge(
+    predicted: Floats, estimates: Floats, errors: Floats, p_values: Floats, resolution: Resolution
+) -> Finding:
+    """The verdict on several entries, with Bonferroni's allowance for their number."""
+
+    def entry(i: np.intp) -> Entry:
+        error = errors[i]
+        digits = np.clip(1 - math.floor(math.log10(error)), 0, 9) if 0 < error < math.inf else 6
+        shown = [f"{value:.{digits}f}" for value in (predicted[i], estimates[i], error)]
+        return Entry(shown[0], shown[1], f"± {shown[2]}")
+
+    worst = np.argmin(p_values)
+    clear = np.flatnonzero(np.abs(predicted) > _CLEAR_OF_ZERO * errors)
+    telling = entry(clear[np.argmin(p_values[clear])]) if clear.size else None
+    agrees = bool(p_values[worst] * p_values.size >= FALSE_ALARM)
+    return Finding(entry(worst), telling, agrees, resolution)
+
+
+def single(entry: Entry, agrees: bool | np.bool_, resolution: Resolution) -> Finding:
+    return Finding(entry, entry, bool(agrees), resolution)

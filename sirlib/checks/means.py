@@ -1,0 +1,113 @@
+"""Student's test, of means, covariances and slopes."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import scipy
+from numpy.typing import ArrayLike
+
+from sirlib import _arguments as check
+from sirlib._arguments import Floats
+from sirlib.checks import findings
+from sirlib.checks.findings import POWER, Finding, Resolution, coarsest, columns, flat, judge
+
+_ENOUGH_FOR_SHAPE = 200  # runs; with fewer, the estimates of skew and kurtosis are mostly noise
+
+
+def detectable(critical: Any, freedom: float, skew: Any = 0, kurtosis: Any = 3) -> Any:
+    """The least shift of the prediction, in standard errors, that takes Student's statistic past
+    `critical` nine times in ten.
+
+    It must exceed `critical` times the estimated error, less the error of the mean. Both are
+    random, and with skewed samples they move together.
+    """
+    doubt = 1 - critical * skew / math.sqrt(freedom) + critical**2 * (kurtosis - 1) / (4 * freedom)
+    typical = critical * (1 - (kurtosis - 1) / (8 * freedom))
+    return typical + scipy.special.ndtri(POWER) * np.sqrt(np.maximum(doubt, 0))
+
+
+def student(table: Floats, expected: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """Each column's mean, standard error, p-value and least detectable error."""
+    runs, root = len(table), math.sqrt(len(table))
+    means, spread = table.mean(axis=0), table.std(axis=0, ddof=1)
+    scale = np.maximum(spread, 1e-12 * np.abs(means) + 1e-30)  # a constant must match to rounding
+    skew, kurtosis = np.zeros(means.size), np.full(means.size, 3.0)
+    if runs >= _ENOUGH_FOR_SHAPE:
+        scores = (table - means) / scale
+        cubes = scores * scores * scores
+        skew, kurtosis = cubes.mean(axis=0), np.mean(cubes * scores, axis=0)
+
+    # Hall's transformation. Skewed samples, such as squares, would raise false alarms without it.
+    t, a = np.clip((means - expected) / scale * root, -1e6, 1e6), skew / (3 * root)
+    p_values = 2 * scipy.stats.t.sf(np.abs(t + a * t**2 + a**2 * t**3 / 3 + a / 2), runs - 1)
+
+    bound, shifts = scipy.stats.t.isf(findings.FALSE_ALARM / 2 / means.size, runs - 1), []
+    for side in (1, -1):
+        target = bound - side * a / 2
+        cube_root = np.cbrt(1 + 3 * side * a * target)
+        critical = 3 * target / (1 + cube_root + cube_root**2)  # the transformation, undone
+        shifts.append(detectable(critical, runs - 1, side * skew, kurtosis))
+    return means, spread / root, p_values, np.maximum(*shifts) * scale / root
+
+
+def mean(samples: ArrayLike, predicted: ArrayLike) -> Finding:
+    table = columns(samples)
+    expected = flat(predicted, table.shape[1])
+    means, errors, p_values, least = student(table, expected)
+    return judge(expected, means, errors, p_values, coarsest(least, expected))
+
+
+def covariance(samples: ArrayLike, predicted: ArrayLike) -> Finding:
+    table, matrices = columns(samples), np.asarray(predicted, dtype=float)
+    runs, size = table.shape
+    # A matrix of `counts` rows for each of size / counts times has size * counts entries.
+    counts, extra = divmod(matrices.size, size)
+    if extra or counts not in (1, np.shape(samples)[-1], size) or size % counts:
+        raise ValueError(
+            f"samples of shape {np.shape(samples)} need a covariance matrix, or one for each "
+            f"time, got shape {matrices.shape}"
+        )
+    matrices, (i, j) = matrices.reshape(-1, counts, counts), np.triu_indices(counts)
+    centred = (table - table.mean(axis=0)).reshape(runs, -1, counts)
+    products = (centred[..., i] * centred[..., j]).reshape(runs, -1) * runs / (runs - 1)
+    expected = matrices[:, i, j].ravel()
+    means, errors, p_values, least = student(products, expected)
+    scales = np.sqrt(np.abs(matrices[:, i, i] * matrices[:, j, j])).ravel()
+    varying = scales > 1e-12 * scales.max()
+    resolution = Resolution(float(least.max()))
+    if varying.any():
+        resolution = Resolution(float(np.max(least[varying] / scales[varying])), relative=True)
+    return judge(expected, means, errors, p_values, resolution)
+
+
+def fit_slope(x: ArrayLike, groups: Sequence[ArrayLike]) -> tuple[float, float, float, float]:
+    """The least-squares line through the mean of each group: its slope, its intercept, the
+    slope's standard error, and that error's degrees of freedom.
+
+    A group of fewer than 20 runs says little about its own variance, and takes the pooled one.
+    """
+    points, samples = np.asarray(x, dtype=float), [columns(group).ravel() for group in groups]
+    if points.shape != (len(samples),) or np.unique(points).size < 2:
+        raise ValueError(
+            f"x must have a value for each of the {len(samples)} groups, and not all the same, "
+            f"got {check.shown(x)}"
+        )
+    runs = np.array([sample.size for sample in samples])
+    means = np.array([sample.mean() for sample in samples])
+    centre = np.average(points, weights=runs)
+    weights = runs * (points - centre) / (runs @ (points - centre) ** 2)
+    own, few = np.array([sample.var(ddof=1) for sample in samples]), runs < 20
+    parts = weights**2 * np.where(few, np.average(own, weights=runs - 1), own) / runs
+    doubt = np.sum(parts[~few] ** 2 / (runs[~few] - 1)) + parts[few].sum() ** 2 / np.sum(runs - 1)
+    slope, freedom = weights @ means, min(parts.sum() ** 2 / doubt, np.sum(runs - 1))
+    return slope, np.average(means, weights=runs) - slope * centre, math.sqrt(parts.sum()), freedom
+
+
+def slope(x: ArrayLike, groups: Sequence[ArrayLike], predicted: float) -> Finding:
+    fitted, _, error, freedom = fit_slope(x, groups)
+    expected, errors = flat(predicted, 1), np.array([error])
+    p_values = 2 * scipy.stats.t.sf(np.abs(fitted - expected) / error, freedom)
+    least = errors * detectable(scipy.stats.t.isf(findings.FALSE_ALARM / 2, freedom), freedom)
+    return judge(expected, np.array([fitted]), errors, p_values, coarsest(least, expected))
