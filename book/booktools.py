@@ -1,4 +1,4 @@
-"""What the chapters share: their seed, ways to read an ensemble, error bars and sliders."""
+"""What the chapters share: their seed, experiments that recur, error bars and sliders."""
 
 import base64
 import html
@@ -11,6 +11,7 @@ from typing import Any
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+import scipy
 from IPython.display import HTML, display
 from myst_nb import glue
 from numpy.typing import ArrayLike
@@ -18,10 +19,12 @@ from PIL import Image
 
 import sirlib as sl
 from sirlib.checks import fit_slope
+from sirlib.checks.findings import FALSE_ALARM, POWER
 from sirlib.plots import COLOURS, CYCLE, use_style
 
 THEORY, CONTROL = COLOURS["theory"], COLOURS["control"]
-__all__ = ["COLOURS", "CONTROL", "CYCLE", "THEORY"]
+VAST = 10**12  # a population in which one run gives a final size to about six digits
+__all__ = ["COLOURS", "CONTROL", "CYCLE", "THEORY", "VAST"]
 
 
 def begin(chapter: str) -> tuple[np.random.Generator, sl.Checks]:
@@ -54,11 +57,29 @@ def major_sizes(ensemble: sl.Ensemble) -> np.ndarray:
     return major(ensemble).total_infected.to_numpy() / ensemble.n
 
 
+def vast_sizes(model: sl.Epidemic, rng: np.random.Generator, runs: int = 100) -> np.ndarray:
+    """The shares infected in major outbreaks among a trillion vertices."""
+    return major_sizes(sl.simulate(model, VAST, runs=runs, method="generations", seed=rng))
+
+
+def runs_for(chance: float, resolution: float) -> int:
+    """About how many runs a check of this probability needs for this relative resolution."""
+    reach = scipy.stats.norm.isf(FALSE_ALARM / 2) + scipy.stats.norm.ppf(POWER)
+    return max(round((reach / resolution) ** 2 * (1 - chance) / chance), 1000)
+
+
 def crossing_times(ensemble: sl.Ensemble, level: float) -> pd.Series:
     """When S / n falls to `level`, by run, for the runs in which it does."""
     S, times = shares(ensemble, "S"), ensemble.paths.loc[0].index
     runs = np.flatnonzero(S[:, -1] < level)
     return pd.Series([np.interp(-level, -S[run], times) for run in runs], runs)
+
+
+def slope_plan(smallest: int, runs: int) -> dict[int, int]:
+    """{n: runs} for a slope in log n: `runs` at 25 times the smallest n, and five times as many
+    at the smallest, which gives about the least error for the cost. A few go in between.
+    """
+    return {smallest: 5 * runs, 5 * smallest: max(runs // 5, 20), 25 * smallest: runs}
 
 
 def extinction_times(
@@ -75,6 +96,40 @@ def given_start(paths: np.ndarray) -> np.ndarray:
     start, flat = paths[:, 0] - paths[:, 0].mean(axis=0), paths.reshape(len(paths), -1)
     effects = np.linalg.lstsq(start, flat - flat.mean(axis=0), rcond=1e-9)[0]
     return paths - (start @ effects).reshape(paths.shape)
+
+
+def products(paths: np.ndarray) -> np.ndarray:
+    """Products of deviations (runs, times, counts, counts), whose mean is the covariance."""
+    centred = paths - paths.mean(axis=0)
+    return centred[..., :, None] * centred[..., None, :] * len(paths) / (len(paths) - 1)
+
+
+def without_bias(samples: dict[int, np.ndarray]) -> np.ndarray:
+    """Combine as many runs at each of two sizes n, so that a bias proportional to 1/n cancels."""
+    small, large = sorted(samples)
+    return (large * samples[large] - small * samples[small]) / (large - small)
+
+
+def check_matrices(
+    checks: sl.Checks, source: str, quantity: str, samples: np.ndarray, predicted: np.ndarray,
+    control: Any = "nearest",
+) -> None:  # fmt: skip
+    """Test the mean of samples (runs, times, counts, counts) against covariance matrices.
+
+    As in `Checks.covariance`, the resolution is a share of the product of two standard deviations.
+    """
+    i, j = np.triu_indices(predicted.shape[-1])
+    if control != "nearest":
+        control = control[0], control[1][:, i, j]
+    scales = np.sqrt(predicted[:, i, i] * predicted[:, j, j])
+    checks.mean(
+        source,
+        quantity,
+        samples[..., i, j],
+        predicted[:, i, j],
+        control=control,
+        relative_to=scales,
+    )
 
 
 def survivor_graph(model: sl.Epidemic, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:

@@ -14,7 +14,7 @@ from sphinx.environment import BuildEnvironment
 from sphinx.util import logging
 from sphinx.util.docutils import SphinxDirective
 
-from sirlib.checks import COLUMNS, html_table
+from sirlib.checks.rendering import SHOWN, Row, html_table
 
 CLAIMS = tomllib.loads((Path(__file__).parents[1] / "claims.toml").read_text(encoding="utf-8"))
 KINDS = {
@@ -24,7 +24,7 @@ KINDS = {
     "ours": "ours",
     "heuristic": "our heuristic",
 }
-Rows = list[dict[str, str]]
+Rows = list[Row]
 
 
 def recorded_checks(notebook: Path) -> Rows:
@@ -39,13 +39,38 @@ def problems(claims: dict[str, Any], rows: Rows) -> Iterator[str]:
     for source in sorted({row["source"] for row in rows} - set(claims)):
         yield f"{source} is not in claims.toml"
     for source, claim in claims.items():
-        verdicts = [row["verdict"] for row in rows if row["source"] == source]
+        own = [row for row in rows if row["source"] == source]
+        verdicts, lead = [row["verdict"] for row in own], _lead(claim, own)
         if (passed := verdicts.count("pass")) < claim["checks"]:
             yield f"{source} needs {claim['checks']} checks that pass, and has {passed}"
         if "rejected" not in verdicts:
             yield f"{source} has no rejected control"
         if set(verdicts) - {"pass", "rejected"}:
             yield f"{source} has a check that went wrong"
+        if lead is None:
+            yield f"{source} has no check that begins {claim['lead']!r} and is clear of zero"
+        elif own[lead]["evidence"] == "formula" and _simulated(own):
+            yield f"{source} leads with formulas, though it has a check against simulation"
+
+
+def _simulated(rows: Rows) -> bool:
+    return any(row["evidence"] == "simulation" for row in rows)
+
+
+def _lead(claim: dict[str, Any], rows: Rows) -> int | None:
+    """The place of the check that the claim names as its most telling."""
+    named = (i for i, row in enumerate(rows) if row["quantity"].startswith(claim["lead"]))
+    return next((i for i in named if rows[i].get("telling")), None)
+
+
+def totals(rows: Rows) -> str:
+    passed = [row["evidence"] for row in rows if row["verdict"] == "pass"]
+    rejected = sum(row["verdict"] == "rejected" for row in rows)
+    return (
+        f"{passed.count('simulation')} checks against simulation passed, and so did "
+        f"{passed.count('formula')} comparisons of one formula with another. {rejected} controls "
+        f"were rejected, and {len(rows) - len(passed) - rejected} tests went wrong."
+    )
 
 
 class _Generated(SphinxDirective):
@@ -57,31 +82,27 @@ class _Generated(SphinxDirective):
 class Scoreboard(_Generated):
     def run(self) -> list[nodes.Node]:
         executed = Path(self.env.mystnb_config.output_folder, "book")  # type: ignore[attr-defined]
-        verdicts, parts = [], []
+        everything, parts = [], []
         for chapter, claims in CLAIMS.items():
             rows = recorded_checks(executed / f"{chapter}.ipynb")
             for problem in problems(claims, rows):
                 logging.getLogger(__name__).warning(problem, location=f"book/{chapter}")
-            verdicts += [row["verdict"] for row in rows]
+            everything += rows
             parts.append(f":::{{rubric}} {{doc}}`/book/{chapter}`\n:::")
             for source, claim in claims.items():
-                parts += _entry(source, claim, [row for row in rows if row["source"] == source])
-        passed, rejected = verdicts.count("pass"), verdicts.count("rejected")
-        total = (
-            f"**{sum(map(len, CLAIMS.values()))} claims: {passed} checks passed, {rejected} "
-            f"controls were rejected, and {len(verdicts) - passed - rejected} went wrong.**"
-        )
+                parts += entry(source, claim, [row for row in rows if row["source"] == source])
+        total = f"**{sum(map(len, CLAIMS.values()))} claims: {totals(everything)}**"
         return self.markdown("\n\n".join([total, *parts]))
 
 
-def _entry(source: str, claim: dict[str, Any], rows: Rows) -> list[str]:
-    """A claim's heading and its first check that has a control, with the others folded."""
-    lead = next((i - 1 for i, row in enumerate(rows) if row["verdict"] == "rejected"), 0)
-    rows = rows[lead:] + rows[:lead]
-    kind = KINDS[claim.get("kind", "paper")]
-    badge = f" {{bdg-secondary}}`{kind}`" if kind else ""
+def entry(source: str, claim: dict[str, Any], rows: Rows) -> list[str]:
+    """A claim's heading and its most telling check, with the others folded."""
+    if (lead := _lead(claim, rows)) is not None:
+        rows = [rows[lead] | rows[lead]["telling"], *rows[lead + 1 :], *rows[:lead]]
+    kinds = KINDS[claim.get("kind", "paper")], "" if _simulated(rows) else "not simulated"
+    badge = "".join(f" {{bdg-secondary}}`{kind}`" for kind in kinds if kind)
     says = claim["says"].replace("*", r"\*")
-    first, others = (html_table(part, COLUMNS[1:]) for part in (rows[:1], rows[1:]))
+    first, others = (html_table(part, SHOWN[1:]) for part in (rows[:1], rows[1:]))
     tables = f"{first}<details><summary>{len(rows[1:])} more</summary>{others}</details>"
     heading = f"**{{ref}}`{source} <{claim['section']}>`**: {says}.{badge}"
     return [heading, f'<div class="claim">{tables}</div>']

@@ -70,6 +70,7 @@ def bracket(x: ArrayLike, groups: Sequence[ArrayLike], predicted: float) -> Find
     crossed = sides[0] * sides[1] == -1
     digits = max(2 - math.floor(math.log10(ends[1] - ends[0])), 0)
     found = f"{ends[0]:.{digits}f} to {ends[1]:.{digits}f}" if crossed else "no crossing"
-    resolution = coarsest(np.abs(ends - expected).max(keepdims=True), expected)
+    resolution, nearest = coarsest(np.abs(ends - expected).max(keepdims=True), expected)
     entry = Entry(f"{expected[0]:.{digits}f}", found, "none")
-    return single(entry, crossed and ends[0] < expected[0] < ends[1], resolution)
+    agrees = bool(crossed and ends[0] < expected[0] < ends[1])
+    return Finding(entry, entry, agrees, resolution, nearest)

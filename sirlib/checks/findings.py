@@ -11,6 +11,8 @@ from sirlib._arguments import Floats
 
 FALSE_ALARM = 1e-4
 POWER = 0.9  # the chance of rejecting a prediction that is wrong by the resolution
+# An error of one resolution is missed once in ten, and one of this many about once in 10,000.
+SURE = 1.5
 _CLEAR_OF_ZERO = 10  # in standard errors
 
 
@@ -38,13 +40,14 @@ class Resolution(NamedTuple):
 
 class Finding(NamedTuple):
     """`worst` is the entry that agrees least, and `telling` the one that agrees least among those
-    clear of zero, if there are any.
+    clear of zero, if there are any. `nearest` is a prediction that is just sure to be rejected.
     """
 
     worst: Entry
     telling: Entry | None
     agrees: bool
     resolution: Resolution
+    nearest: Floats | None = None
 
 
 def columns(samples: ArrayLike) -> Floats:
@@ -61,20 +64,31 @@ def flat(predicted: ArrayLike, size: int) -> Floats:
     return np.broadcast_to(values, size)
 
 
-def coarsest(detectable: Floats, predicted: Floats) -> Resolution:
-    """The resolution of the entry in which an error is hardest to see.
+def coarsest(
+    least: Floats, predicted: Floats, scales: Floats | None = None, ceiling: float = math.inf
+) -> tuple[Resolution, Floats]:
+    """The resolution of the entry in which an error is hardest to see, given each entry's `least`
+    detectable error, and the prediction with that entry moved far enough to be rejected.
 
-    It is relative unless an entry is near zero, or under a tenth of another.
+    It is relative to `scales`, where an entry with no scale does not vary. By default it is
+    relative to the prediction, unless an entry is near zero or under a tenth of another.
     """
     sizes = np.abs(predicted)
-    if (detectable < sizes).all() and 10 * sizes.min() >= sizes.max():
-        return Resolution(float(np.max(detectable / sizes)), relative=True)
-    return Resolution(float(detectable.max()))
+    if scales is None and (least < sizes).all() and 10 * sizes.min() >= sizes.max():
+        scales = sizes
+    shares, relative = least, False
+    if scales is not None and scales.max() > 0:
+        shares, relative = least / np.where(scales > 1e-12 * scales.max(), scales, np.inf), True
+    i, moved = np.argmax(shares), predicted.copy()
+    step = SURE * least[i]
+    moved[i] += step if moved[i] + step <= ceiling else -min(step, moved[i])
+    return Resolution(float(shares[i]), relative), moved
 
 
 def judge(
-    predicted: Floats, estimates: Floats, errors: Floats, p_values: Floats, resolution: Resolution
-) -> Finding:
+    predicted: Floats, estimates: Floats, errors: Floats, p_values: Floats,
+    resolution: Resolution, nearest: Floats,
+) -> Finding:  # fmt: skip
     """The verdict on several entries, with Bonferroni's allowance for their number."""
 
     def entry(i: np.intp) -> Entry:
@@ -87,7 +101,7 @@ def judge(
     clear = np.flatnonzero(np.abs(predicted) > _CLEAR_OF_ZERO * errors)
     telling = entry(clear[np.argmin(p_values[clear])]) if clear.size else None
     agrees = bool(p_values[worst] * p_values.size >= FALSE_ALARM)
-    return Finding(entry(worst), telling, agrees, resolution)
+    return Finding(entry(worst), telling, agrees, resolution, nearest)
 
 
 def single(entry: Entry, agrees: bool | np.bool_, resolution: Resolution) -> Finding:

@@ -36,8 +36,8 @@ def proportion(hits: ArrayLike, predicted: ArrayLike) -> Finding:
     few, many = binomial.ppf(1 - POWER, runs, p), binomial.ppf(POWER, runs, p)
     above = np.where(many == runs, 1, scipy.stats.beta.isf(level, many + 1, runs - many))
     below = np.where(few == 0, 0, scipy.stats.beta.ppf(level, few, runs - few + 1))
-    resolution = coarsest(np.maximum(above - p, p - below), p)
-    return judge(p, counts / runs, np.sqrt(p * (1 - p) / runs), 2 * tails, resolution)
+    resolution, nearest = coarsest(np.maximum(above - p, p - below), p, ceiling=1)
+    return judge(p, counts / runs, np.sqrt(p * (1 - p) / runs), 2 * tails, resolution, nearest)
 
 
 def frequencies(samples: ArrayLike, law: pd.Series) -> Finding:

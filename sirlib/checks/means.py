@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from sirlib import _arguments as check
 from sirlib._arguments import Floats
 from sirlib.checks import findings
-from sirlib.checks.findings import POWER, Finding, Resolution, coarsest, columns, flat, judge
+from sirlib.checks.findings import POWER, Finding, coarsest, columns, flat, judge
 
 _ENOUGH_FOR_SHAPE = 200  # runs; with fewer, the estimates of skew and kurtosis are mostly noise
 
@@ -52,11 +52,19 @@ def student(table: Floats, expected: Floats) -> tuple[Floats, Floats, Floats, Fl
     return means, spread / root, p_values, np.maximum(*shifts) * scale / root
 
 
-def mean(samples: ArrayLike, predicted: ArrayLike) -> Finding:
+def mean(samples: ArrayLike, predicted: ArrayLike, relative_to: ArrayLike | None) -> Finding:
     table = columns(samples)
     expected = flat(predicted, table.shape[1])
     means, errors, p_values, least = student(table, expected)
-    return judge(expected, means, errors, p_values, coarsest(least, expected))
+    scales = None
+    if relative_to is not None:
+        scales = np.asarray(relative_to, dtype=float).ravel()
+        if scales.size not in (1, means.size) or not (scales > 0).all():
+            raise ValueError(
+                f"relative_to must be positive, with 1 or {means.size} entries, "
+                f"got {check.shown(relative_to)}"
+            )
+    return judge(expected, means, errors, p_values, *coarsest(least, expected, scales))
 
 
 def covariance(samples: ArrayLike, predicted: ArrayLike) -> Finding:
@@ -75,11 +83,10 @@ def covariance(samples: ArrayLike, predicted: ArrayLike) -> Finding:
     expected = matrices[:, i, j].ravel()
     means, errors, p_values, least = student(products, expected)
     scales = np.sqrt(np.abs(matrices[:, i, i] * matrices[:, j, j])).ravel()
-    varying = scales > 1e-12 * scales.max()
-    resolution = Resolution(float(least.max()))
-    if varying.any():
-        resolution = Resolution(float(np.max(least[varying] / scales[varying])), relative=True)
-    return judge(expected, means, errors, p_values, resolution)
+    resolution, moved = coarsest(least, expected, scales)
+    nearest = matrices.copy()
+    nearest[:, i, j] = moved.reshape(len(matrices), -1)
+    return judge(expected, means, errors, p_values, resolution, nearest)
 
 
 def fit_slope(x: ArrayLike, groups: Sequence[ArrayLike]) -> tuple[float, float, float, float]:
@@ -110,4 +117,4 @@ def slope(x: ArrayLike, groups: Sequence[ArrayLike], predicted: float) -> Findin
     expected, errors = flat(predicted, 1), np.array([error])
     p_values = 2 * scipy.stats.t.sf(np.abs(fitted - expected) / error, freedom)
     least = errors * detectable(scipy.stats.t.isf(findings.FALSE_ALARM / 2, freedom), freedom)
-    return judge(expected, np.array([fitted]), errors, p_values, coarsest(least, expected))
+    return judge(expected, np.array([fitted]), errors, p_values, *coarsest(least, expected))

@@ -11,14 +11,12 @@ from numpy.typing import ArrayLike
 
 from sirlib import _arguments as check
 from sirlib.checks import bounds, laws, means
-from sirlib.checks.findings import Finding, Resolution
+from sirlib.checks.findings import SURE, Finding
 from sirlib.checks.rendering import COLUMNS, Row, html_table
 
 Control = tuple[str, Any] | None
 NumericControl = Control | Literal["nearest"]
 Test = Callable[[Any, Any], Finding]
-# An error of one resolution is missed once in ten, and one of this many under once in 10,000.
-_SURE = 1.5
 
 
 class Checks:
@@ -35,9 +33,9 @@ class Checks:
     A check may have controls, which the same test must reject:
 
     - ``control=(name, prediction)`` tests the same samples against a wrong prediction;
-    - ``control="nearest"`` does so with the prediction moved by 1.5 times the resolution, which is
-      just enough to be sure of rejection (for `mean`, `covariance`, `proportion`, `slope` and
-      `bracket`);
+    - ``control="nearest"`` does so with the prediction for that hardest column moved by 1.5 times
+      the resolution, which is just enough to be sure of rejection (for `mean`, `covariance`,
+      `proportion`, `slope` and `bracket`);
     - ``control_samples=(name, samples)`` tests the samples of a wrong model or method against the
       same prediction.
 
@@ -60,13 +58,12 @@ class Checks:
     def _add(
         self, source: str, quantity: str, test: Test, samples: Any, predicted: Any,
         control: NumericControl, control_samples: Control,
-        *, evidence: str = "simulation", ceiling: float | None = math.inf,
+        evidence: str = "simulation",
     ) -> None:  # fmt: skip
-        """`ceiling` is the most that a prediction can be, or None if it cannot be moved."""
         found, controls = test(samples, predicted), {}
-        if isinstance(control, str) and control == "nearest" and ceiling is not None:
-            name, wrong = _moved(predicted, found.resolution, ceiling)
-            controls["nearest"] = name, test(samples, wrong)
+        if isinstance(control, str) and control == "nearest" and found.nearest is not None:
+            move = found.resolution._replace(size=SURE * found.resolution.size)
+            controls["nearest"] = f"moved by {move}", test(samples, found.nearest)
         elif control is not None:
             name, wrong = _named("control", control, "a wrong prediction")
             controls[f"prediction {name}"] = name, test(samples, wrong)
@@ -90,9 +87,14 @@ class Checks:
     def mean(
         self, source: str, quantity: str, samples: ArrayLike, predicted: ArrayLike,
         *, control: NumericControl = None, control_samples: Control = None,
+        relative_to: ArrayLike | None = None,
     ) -> None:  # fmt: skip
-        """Student's test of the mean, corrected for skew."""
-        self._add(source, quantity, means.mean, samples, predicted, control, control_samples)
+        """Student's test of the mean, corrected for skew.
+
+        `relative_to` gives each column a size, of which the resolution is then a percentage.
+        """
+        test = partial(means.mean, relative_to=relative_to)
+        self._add(source, quantity, test, samples, predicted, control, control_samples)
 
     def covariance(
         self, source: str, quantity: str, samples: ArrayLike, predicted: ArrayLike,
@@ -120,7 +122,7 @@ class Checks:
                 hits, chance = chance, predicted
             return laws.proportion(hits, chance)
 
-        self._add(source, quantity, test, hits, predicted, control, control_samples, ceiling=1)
+        self._add(source, quantity, test, hits, predicted, control, control_samples)
 
     def frequencies(
         self, source: str, quantity: str, samples: ArrayLike, predicted: pd.Series,
@@ -131,8 +133,7 @@ class Checks:
         Values expected under 20 times count among the others. The resolution is the total
         probability that the prediction puts in the wrong place.
         """
-        controls = control, control_samples
-        self._add(source, quantity, laws.frequencies, samples, predicted, *controls, ceiling=None)
+        self._add(source, quantity, laws.frequencies, samples, predicted, control, control_samples)
 
     def distribution(
         self, source: str, quantity: str, samples: ArrayLike, predicted: Any,
@@ -142,8 +143,7 @@ class Checks:
 
         The resolution is the greatest gap between the predicted and true distribution functions.
         """
-        controls = control, control_samples
-        self._add(source, quantity, laws.distribution, samples, predicted, *controls, ceiling=None)
+        self._add(source, quantity, laws.distribution, samples, predicted, control, control_samples)
 
     def slope(
         self, source: str, quantity: str, x: ArrayLike, groups: Sequence[ArrayLike],
@@ -176,7 +176,7 @@ class Checks:
         """
         self._add(
             source, quantity, partial(bounds.identity, tolerance=tolerance), computed, predicted,
-            control, control_samples, evidence="formula", ceiling=None,
+            control, control_samples, evidence="formula",
         )  # fmt: skip
 
     def between(
@@ -192,7 +192,7 @@ class Checks:
         """
         self._add(
             source, quantity, bounds.between, samples, (low, high), control, control_samples,
-            evidence="simulation" if np.ndim(samples) else "formula", ceiling=None,
+            evidence="simulation" if np.ndim(samples) else "formula",
         )  # fmt: skip
 
     def resolution(self, source: str, quantity: str) -> float:
@@ -240,13 +240,3 @@ def _named(argument: str, pair: Any, second: str) -> tuple[str, Any]:
             f"{argument} must be a name and {second} in this check, got {check.shown(pair)}"
         )
     return pair[0], pair[1]
-
-
-def _moved(predicted: ArrayLike, resolution: Resolution, ceiling: float) -> tuple[str, Any]:
-    """The nearest prediction that a check is sure to reject, and its name."""
-    values = np.asarray(predicted, dtype=float)
-    move = Resolution(_SURE * resolution.size, resolution.relative)
-    step = move.size * (values if move.relative else 1)
-    if np.any(values + step > ceiling):
-        return f"{move} too small", np.maximum(values - step, 0)
-    return f"{move} too large", values + step

@@ -8,11 +8,13 @@ from mutants import FAULTS
 
 ROOT = Path(__file__).parents[2]
 NOTEBOOKS = sorted((ROOT / "book").glob("*.ipynb"))
-CLAIM = {"Thm 1": {"checks": 2}}
+CLAIM = {"Thm 1": {"checks": 2, "lead": "variance", "says": "So", "section": "one"}}
 
 
-def rows(*verdicts, source="Thm 1"):
-    return [{"source": source, "verdict": verdict} for verdict in verdicts]
+def rows(*verdicts, **changes):
+    row = {"source": "Thm 1", "quantity": "variance of S", "evidence": "simulation"}
+    row |= {"estimate": "0.001", "telling": {"estimate": "7.25"}}
+    return [row | {"verdict": verdict} | changes for verdict in verdicts]
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
@@ -37,10 +39,29 @@ def test_a_supported_claim_has_no_problems():
         (rows("pass", "pass"), "no rejected control"),
         (rows("pass", "pass", "rejected", "NOT REJECTED"), "went wrong"),
         (rows("pass", source="Thm 2"), "Thm 2 is not in"),
+        (rows("pass", quantity="mean"), "no check that begins 'variance'"),
+        (rows("pass", telling=None), "clear of zero"),
+        (rows("pass", evidence="formula") + rows("pass"), "leads with formulas"),
     ],
 )
 def test_the_scoreboard_objects(found, message):
     assert message in "\n".join(scoreboard.problems(CLAIM, found))
+
+
+def test_a_claim_leads_with_the_telling_entry_of_its_named_check():
+    found = rows("pass", quantity="mean") + rows("pass")
+    heading, tables = scoreboard.entry("Thm 1", CLAIM["Thm 1"], found)
+    lead, folded = tables.split("<details>")
+    assert "variance of S" in lead and "7.25" in lead and "0.001" not in lead
+    assert "mean" in folded and "not simulated" not in heading
+
+
+def test_formulas_are_counted_apart_from_simulation():
+    formulas = rows("pass", "rejected", evidence="formula")
+    assert re.findall(r"\d+", scoreboard.totals(rows("pass", "pass", "FAIL") + formulas)) == list(
+        "2111"
+    )
+    assert "not simulated" in scoreboard.entry("Thm 1", CLAIM["Thm 1"], formulas)[0]
 
 
 def test_a_chapter_that_did_not_run_has_no_checks(tmp_path):

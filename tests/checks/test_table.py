@@ -108,15 +108,21 @@ def test_the_nearest_control_is_rejected_and_replaced_on_a_rerun(method):
     for _ in range(50):
         getattr(checks, method)("Source", "quantity", *draw(rng), truth, control="nearest")
         assert checks.table.verdict.tolist() == ["pass", "rejected"]
-    moved = float(checks.table.quantity[1].split()[1].removesuffix("%")) / 100
+    moved = float(checks.table.quantity[1].split()[-1].removesuffix("%")) / 100
     assert moved == pytest.approx(1.5 * checks.resolution("Source", "quantity"), rel=0.05)
 
 
 def test_the_nearest_control_of_a_high_chance_is_lower():
     checks = sl.Checks()
     checks.proportion("Source", "hits", np.arange(500) > 4, 0.99, control="nearest")
-    assert checks.table.quantity[1].endswith("too small")
+    assert float(checks.table.prediction[1]) < 0.99
     checks.report()
+
+
+def test_the_nearest_control_moves_only_the_hardest_entry():
+    checks, noise = sl.Checks(), np.linspace(-1, 1, 300)[:, None]
+    checks.mean("Source", "means", noise * [0, 1] + [5, 7], [5, 7], control="nearest")
+    assert checks.table.iloc[1][["estimate", "verdict"]].tolist() == ["7.000", "rejected"]
 
 
 def test_a_resolution_is_absolute_where_a_share_would_mislead():
@@ -124,6 +130,13 @@ def test_a_resolution_is_absolute_where_a_share_would_mislead():
     for predicted in ([5, 40], [5, 60], [0], [0.01]):
         checks.mean("Source", str(predicted), noise + predicted, predicted)
     assert checks.table.resolution.tolist() == ["3.6%", "0.18", "0.18", "0.18"]
+
+
+def test_a_resolution_can_be_a_share_of_given_sizes():
+    checks, noise = sl.Checks(), np.linspace(-1, 1, 300)[:, None]
+    checks.mean("Source", "zeros", noise * [1, 3], 0, relative_to=[10, 10], control="nearest")
+    assert checks.table.resolution[0] == "5.4%"
+    checks.report()
 
 
 def test_a_covariance_is_tested_at_each_time():
@@ -166,6 +179,7 @@ def test_the_telling_entry_is_clear_of_zero():
         (lambda c: c.mean("S", "q", [1, 2], 1, control_samples=[1, 2, 3]), "control_samples"),
         (lambda c: c.mean("S", "q", [1, 2], 1, control_samples=("x", [1])), "two or more"),
         (lambda c: c.mean("S", "q", [1, 2], [1, 2]), "got 2"),
+        (lambda c: c.mean("S", "q", [1, 2], 1, relative_to=0), "relative_to must be positive"),
         (lambda c: c.slope("S", "q", [1, 1], [[1, 2], [3, 4]], 1), "not all the same"),
         (lambda c: c.bracket("S", "q", [2, 1], [[0, 0], [1, 1]], 1), "two increasing"),
         (lambda c: c.bracket("S", "q", [1, 2], [[0, 0], [1, 7]], 1), "true or false"),
