@@ -1,6 +1,11 @@
-"""Plant each fault in a copy of the package, and see whether the chapters alone catch it."""
+"""Plant each fault in a copy of the package, and see whether a check against simulation catches it.
 
+Arguments, if any, choose the faults whose names contain one of them.
+"""
+
+import functools
 import os
+import re
 import shutil
 import sys
 from pathlib import Path
@@ -63,17 +68,53 @@ FAULTS = [
           "uniform(rng) < p)", "uniform(rng) < 1.02 * p)", "generations"),
     Fault("generations kernel: red half-edges never meet", "simulation/generations/job.py",
           "red - 2 * shared", "min(red, 2 * edges - red)", "final_size"),
+    # Each of the rest is just past the resolution that the book claims for that prediction.
+    Fault("slight: duration constants 5.5% too large", "limits/rates.py",
+          "return first + 1 / last if", "return 1.055 * (first + 1 / last) if", "weak_extinction"),
+    Fault("slight: the strong constant 5.5% too large", "limits/rates.py",
+          "return first + 1 / last if",
+          "return (1 + 0.055 * (extinction == 'strong')) * (first + 1 / last) if",
+          "strong_extinction"),
+    Fault("slight: the constant after vaccination 8.5% too large", "limits/rates.py",
+          "return first + 1 / last if",
+          "return (1 + 0.085 * population.immune.any()) * (first + 1 / last) if",
+          "vaccine_duration"),
+    Fault("slight: the last phase 8.5% too long", "limits/rates.py",
+          '"decay_rate", at_end=True)', '"decay_rate", at_end=True) / 1.085', "phases"),
+    Fault("slight: covariances 5.5% too large", "limits/fluctuations.py",
+          "return read @", "return 1.055 * read @", "bands"),
+    Fault("slight: Theorem 2's covariance 5.5% too large", "limits/diffusion.py",
+          "return np.array(matrices[1:])", "return 1.055 * np.array(matrices[1:])", "ellipses"),
+    Fault("slight: the variance of the final size 3.3% too large", "limits/size_variance.py",
+          "return max(float(within", "return 1.033 * max(float(within", "final_size"),
+    Fault("slight: the outbreak probability 1.1% too small", "limits/branching.py",
+          "return any_line_survives(", "return 0.989 * any_line_survives(", "first_cases"),
+    Fault("slight: the final size 0.011% too large", "limits/final.py",
+          "return float(population.inf", "return 1.00011 * float(population.inf", "notation"),
+    Fault("slight: the uniform critical coverage 1.1% too large", "limits/vaccination.py",
+          "return 1 - 1 / population.r0", "return 1.011 * (1 - 1 / population.r0)", "vaccination"),
+    Fault("slight: the edgewise critical coverage 1.1% too small", "limits/vaccination.py",
+          "return population.new_cases(v) /", "return 0.989 * population.new_cases(v) /",
+          "vaccination"),
+    Fault("slight: R0 2.1% too large", "limits/final.py",
+          "return Population(model).r0", "return 1.021 * Population(model).r0", "threshold"),
 ]
 # fmt: on
 
 
+def failed_simulation(message: str) -> bool:
+    """A crash, a control that was accepted or a clash of two formulas does not count."""
+    rows = message.partition("of the checks went wrong")[2]
+    return re.search(r" FAIL .* simulation$", rows, re.MULTILINE) is not None
+
+
+@functools.cache
 def fails_a_check(chapter: Path) -> bool:
-    """A chapter that stops for any other reason has not caught the fault by its evidence."""
     client = NotebookClient(nbformat.read(chapter, 4), timeout=600, allow_errors=False)
     try:
         client.execute(cwd=chapter.parent, env=os.environ | {"PYTHONPATH": str(chapter.parents[1])})
     except CellExecutionError as error:
-        return "of the checks went wrong" in error.evalue
+        return failed_simulation(error.evalue)
     return False
 
 
@@ -89,14 +130,17 @@ def catcher(fault: Fault) -> str | None:
 
 
 def main() -> None:
+    chosen = [f for f in FAULTS if any(word in f.name for word in sys.argv[1:] or [""])]
+    if not chosen:
+        sys.exit(f"no fault is named by {sys.argv[1:]}")
     missed = 0
-    for fault in FAULTS:
+    for fault in chosen:
         chapter = catcher(fault)
         if chapter and fails_a_check(ROOT / "book" / f"{chapter}.ipynb"):
             sys.exit(f"{chapter} fails with no fault planted")
         missed += chapter is None
         print(f"{fault.name}: {f'caught by {chapter}' if chapter else 'MISSED'}", flush=True)
-    sys.exit(f"{missed} of {len(FAULTS)} faults were missed" if missed else 0)
+    sys.exit(f"{missed} of {len(chosen)} faults were missed" if missed else 0)
 
 
 if __name__ == "__main__":

@@ -4,7 +4,9 @@ from pathlib import Path
 
 import pytest
 import scoreboard
-from mutants import FAULTS
+from mutants import FAULTS, failed_simulation
+
+import sirlib as sl
 
 ROOT = Path(__file__).parents[2]
 NOTEBOOKS = sorted((ROOT / "book").glob("*.ipynb"))
@@ -72,6 +74,21 @@ def test_a_chapter_that_did_not_run_has_no_checks(tmp_path):
 @pytest.mark.parametrize("fault", FAULTS, ids=lambda fault: fault.name)
 def test_each_fault_has_one_place(fault):
     assert (ROOT / "sirlib" / fault.file).read_text("utf-8").count(fault.right) == 1
+
+
+@pytest.mark.parametrize(
+    ("check", "caught"),
+    [
+        (lambda checks: checks.between("S", "q", [1, 2, 3], high=0), True),
+        (lambda checks: checks.identity("S", "q", 1, 2), False),
+        (lambda checks: checks.mean("S", "q", [1, 2, 3], 2, control=("right", 2)), False),
+    ],
+)
+def test_only_a_check_against_simulation_catches_a_fault(check, caught):
+    check(checks := sl.Checks())
+    with pytest.raises(AssertionError) as failure:
+        checks.report()
+    assert failed_simulation(str(failure.value)) == caught
 
 
 def test_the_example_on_labelled_graphs_runs(capsys):
