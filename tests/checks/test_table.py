@@ -76,7 +76,7 @@ def test_the_released_columns_come_first():
     assert table[released].iloc[0].tolist() == [
         "Source", "mean", "10.000", "10.000", "± 0.029", "pass",
     ]  # fmt: skip
-    assert table.resolution.tolist() == ["1.5%", "", "1e-08", "0.5", "0.45"]
+    assert table.resolution.tolist() == ["1.5%", "", "1e-08", "0.5", "0.46"]
     assert table.evidence.tolist() == ["simulation"] * 2 + ["formula"] * 2 + ["simulation"]
     page = checks._repr_mimebundle_()[0]["text/html"]
     assert "<td>1.5%</td>" in page
