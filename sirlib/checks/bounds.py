@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from sirlib import _arguments as check
 from sirlib.checks import findings
 from sirlib.checks.findings import (
+    CLEAR_OF_ZERO,
     POWER,
     Entry,
     Finding,
@@ -27,12 +28,14 @@ def identity(computed: ArrayLike, predicted: ArrayLike, tolerance: float) -> Fin
     gaps = np.abs(
         np.subtract(values, expected, where=values != expected, out=np.zeros(values.size))
     )
-    worst, largest = (
-        Entry(f"{expected[i]:.7g}", f"{values[i]:.7g}", f"≤ {tolerance:.0e}")
-        for i in (np.argmax(gaps), np.argmax(np.abs(expected)))
-    )
-    telling = largest if np.abs(expected).max() > 10 * tolerance else None
-    return Finding(worst, telling, bool(gaps.max() <= tolerance), Resolution(tolerance))
+
+    def entry(i: np.intp) -> Entry:
+        return Entry(f"{expected[i]:.7g}", f"{values[i]:.7g}", f"≤ {tolerance:.0e}")
+
+    clear = np.flatnonzero(np.abs(expected) > CLEAR_OF_ZERO * tolerance)
+    telling = entry(clear[np.argmax(gaps[clear])]) if clear.size else None
+    agrees = bool(gaps.max() <= tolerance)
+    return Finding(entry(np.argmax(gaps)), telling, agrees, Resolution(tolerance))
 
 
 def between(samples: ArrayLike, bounds: tuple[float, float]) -> Finding:

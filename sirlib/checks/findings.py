@@ -13,7 +13,7 @@ FALSE_ALARM = 1e-4
 POWER = 0.9  # the chance of rejecting a prediction that is wrong by the resolution
 # An error of one resolution is missed once in ten, and one of this many about once in 10,000.
 SURE = 1.5
-_CLEAR_OF_ZERO = 10  # in standard errors
+CLEAR_OF_ZERO = 10  # in standard errors, or tolerances
 
 
 class Entry(NamedTuple):
@@ -98,7 +98,7 @@ def judge(
         return Entry(shown[0], shown[1], f"± {shown[2]}")
 
     worst = np.argmin(p_values)
-    clear = np.flatnonzero(np.abs(predicted) > _CLEAR_OF_ZERO * errors)
+    clear = np.flatnonzero(np.abs(predicted) > CLEAR_OF_ZERO * errors)
     telling = entry(clear[np.argmin(p_values[clear])]) if clear.size else None
     agrees = bool(p_values[worst] * p_values.size >= FALSE_ALARM)
     return Finding(entry(worst), telling, agrees, resolution, nearest)

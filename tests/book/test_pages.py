@@ -82,6 +82,16 @@ def test_a_page_is_whole(page, site, name):
             assert not url.fragment or unquote(url.fragment) in anchors(file), link
 
 
+def test_no_number_on_the_scoreboard_runs_into_the_next(page):
+    page.goto("/book/reference/scoreboard.html")
+    page.evaluate("document.querySelectorAll('div.claim details').forEach(d => d.open = true)")
+    cells = page.locator("div.claim td").evaluate_all(
+        "cells => cells.map(c => [c.textContent, c.scrollWidth - c.clientWidth])"
+    )
+    assert cells
+    assert [text for text, overflow in cells if overflow > 0] == []
+
+
 def test_the_menu_opens_a_chapter(page):
     page.goto("/book/index.html")
     page.locator("button.primary-toggle:visible").first.click()

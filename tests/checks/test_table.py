@@ -171,6 +171,13 @@ def test_the_telling_entry_is_clear_of_zero():
     assert zero["telling"] is None
 
 
+def test_the_telling_entry_of_an_identity_is_not_its_exact_start():
+    checks = sl.Checks()
+    checks.identity("Source", "a path", [1, 0.5 + 1e-9, 5e-9], [1, 0.5, 0])
+    (row,) = checks._repr_mimebundle_()[1]["sirlib"]["checks"]
+    assert (row["prediction"], row["telling"]["prediction"]) == ("0", "0.5")
+
+
 @pytest.mark.parametrize(
     ("call", "message"),
     [
