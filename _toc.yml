@@ -8,17 +8,20 @@ parts:
   - caption: I. The course of an epidemic
     numbered: 1
     chapters:
+      - file: book/random_graph
       - file: book/model
       - file: book/large_numbers
+      - file: book/clock
       - file: book/threshold
       - file: book/forms
       - file: book/boundaries
-  - caption: II. First cases and generations
+  - caption: II. First cases, generations and immunity
     numbered: 1
     chapters:
       - file: book/first_cases
       - file: book/generations
       - file: book/heterogeneity
+      - file: book/vaccination
       - file: book/notation
   - caption: III. Fluctuations
     numbered: 1
@@ -40,11 +43,11 @@ parts:
   - caption: V. Vaccines and real networks
     numbered: 1
     chapters:
-      - file: book/vaccination
       - file: book/vaccine_duration
       - file: book/own_network
   - caption: Reference
     chapters:
+      - file: book/reference/symbols
       - file: book/reference/rerunning
       - file: book/reference/files
       - file: book/reference/api
