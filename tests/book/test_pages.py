@@ -73,6 +73,8 @@ def test_a_page_is_whole(page, site, name):
     page.evaluate("() => window.MathJax?.startup?.promise.then(() => null)")
     assert page.locator("mjx-merror, .math:not(:has(mjx-container))").count() == 0
     assert re.findall(r"\$|\\[a-zA-Z(\[]+|\{\w+(?::\w+)?\}`", page.evaluate(PROSE)) == []
+    # Sphinx gives no warning for a numref to a section that has no number.
+    assert page.locator("code.std-numref").all_inner_texts() == []
     assert page.evaluate("[...document.images].filter(i => !i.naturalWidth).map(i => i.alt)") == []
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
     for link in set(page.evaluate("[...document.links].map(a => a.href)")):
