@@ -25,6 +25,13 @@ def test_notebooks_are_stored_without_outputs(path):
     assert not any(cell.get("outputs") or cell.get("execution_count") for cell in cells)
 
 
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_no_sentence_wraps_into_a_list_marker(path):
+    cells = json.loads(path.read_text("utf-8"))["cells"]
+    prose = "\n\n".join("".join(c["source"]) for c in cells if c["cell_type"] == "markdown")
+    assert re.findall(r"\w+\n *(?:\d+\.|[-+*])\s", prose) == []
+
+
 def test_every_chapter_has_claims():
     assert {path.stem for path in NOTEBOOKS} == {"index", *scoreboard.CLAIMS}
 
