@@ -2,38 +2,26 @@
 
 from sirlib.checks import Checks
 from sirlib.comparison import Comparison, compare
-from sirlib.limits.branching import (
-    generation_size_law,
-    offspring_law,
-    outbreak_probability,
-    small_outbreak_law,
-)
+from sirlib.limits.branching import outbreak_probability
+from sirlib.limits.cost import discounted_cost
 from sirlib.limits.course import limit
 from sirlib.limits.diffusion import (
-    degree_operator,
     diffusion_paths,
-    discounted_cost,
-    kappa,
     noise_covariance,
     noise_rate,
-    pair_approximation,
     three_count_covariance,
-    three_count_limit,
 )
 from sirlib.limits.duration import duration_law
+from sirlib.limits.end_phase import EndPhase, end_phase
 from sirlib.limits.final import final_size, r0
 from sirlib.limits.fluctuations import covariance
 from sirlib.limits.forms import changed_time_limit, integral_forms, volz
-from sirlib.limits.rates import (
-    EndPhase,
-    decay_rate,
-    duration_constant,
-    end_phase,
-    growth_rate,
-    tail_condition,
-    uniform_mixing,
-)
+from sirlib.limits.mixing import uniform_mixing
+from sirlib.limits.offspring import generation_size_law, offspring_law, small_outbreak_law
+from sirlib.limits.rates import decay_rate, duration_constant, growth_rate, tail_condition
 from sirlib.limits.size_variance import final_size_variance
+from sirlib.limits.three_counts import pair_approximation, three_count_limit
+from sirlib.limits.tilting import degree_operator, kappa
 from sirlib.limits.vaccination import critical_vaccination, edgewise_rate
 from sirlib.model.conversion import GraphNotice
 from sirlib.model.degrees import (
@@ -50,8 +38,9 @@ from sirlib.model.graph import Graph
 from sirlib.model.periods import Constant, Exponential, Gamma
 from sirlib.plots import plot_band, plot_ellipses
 from sirlib.reading.files import read_graph
-from sirlib.simulation.ensemble import Ensemble, simulate
-from sirlib.simulation.wiring import configuration_graph
+from sirlib.simulation.ensemble import Ensemble
+from sirlib.simulation.entry import simulate
+from sirlib.simulation.graph.wiring import configuration_graph
 
 __all__ = [
     "Binomial",

@@ -1,6 +1,5 @@
 """Theory beside simulation, for one model."""
 
-import contextlib
 import math
 from dataclasses import dataclass
 from typing import Any
@@ -12,15 +11,11 @@ import scipy
 from sirlib import _arguments as check
 from sirlib import plots
 from sirlib._arguments import Floats, Seed
-from sirlib.limits.branching import outbreak_probability
-from sirlib.limits.course import limit
-from sirlib.limits.duration import duration_law
-from sirlib.limits.final import final_size, r0
-from sirlib.limits.population import Population
-from sirlib.limits.rates import duration_constant
-from sirlib.model.epidemics import ContinuousEpidemic, Epidemic, ReedFrost, require_epidemic
-from sirlib.model.graph import Graph
-from sirlib.simulation.ensemble import Ensemble, simulate
+from sirlib.limits.overview import overview
+from sirlib.model.epidemics import Epidemic, ReedFrost, resolve
+from sirlib.simulation.ensemble import Ensemble
+from sirlib.simulation.entry import Runs, new_request, run_request, simulate
+from sirlib.simulation.scheduling import new_workers
 
 _QUANTITIES = ["R0", "outbreak probability", "final size", "peak", "duration"]
 _LARGEST_WIRED = 10**5
@@ -96,13 +91,13 @@ def compare(
     >>> result.table.loc["R0"].index.tolist()
     ['limit', 'rewired', 'graph']
     """
-    require_epidemic(model)
+    population, transmission = resolve(model)
     runs = check.whole("runs", runs, 2)
-    endless = isinstance(model, ContinuousEpidemic) and model._markov_rate == 0
+    endless = transmission.recovery_rate == 0
     extinction = "weak" if endless else "strong"
     options: dict[str, dict[str, Any]]
-    if isinstance(model.network, Graph):
-        options = {"rewired": {"rewire": True, "simple": _is_simple(model.network)}, "graph": {}}
+    if population.graph:
+        options = {"rewired": {"rewire": True, "simple": population.graph.is_simple}, "graph": {}}
     else:
         wired = endless or n is None or check.whole("n", n, 1) <= _LARGEST_WIRED
         options = {"rewired": {"method": "graph" if wired else None}}
@@ -110,12 +105,12 @@ def compare(
     values: dict[str, dict[str, Interval]] = {}
     curves = {}
     for (source, chosen), stream in zip(options.items(), seeds, strict=False):
-        ensemble = _recorded(model, n, runs, seed=stream, progress=progress, **chosen)
-        counted = ensemble.summary.major | (not model._few_cases)
-        values[source] = _estimates(ensemble, counted, extinction)
+        ensemble, generations = _recorded(model, n, runs, seed=stream, progress=progress, **chosen)
+        counted = ensemble.summary.major | (not population.few_cases)
+        values[source] = _estimates(ensemble, generations, counted, extinction)
         if counted.any():
-            curves[source] = _mean_curve(ensemble, counted, model._few_cases)
-    predicted, course = _predictions(model, ensemble.n, extinction)
+            curves[source] = _mean_curve(ensemble, counted, population.few_cases)
+    predicted, course = overview(model, ensemble.n, extinction)
     values["limit"] = {name: (value, value, value) for name, value in predicted.items()}
     if course is not None:
         curves["limit"] = pd.DataFrame({"mean": course, "low": course, "high": course})
@@ -133,24 +128,23 @@ def compare(
     )
 
 
-def _is_simple(graph: Graph) -> bool:
-    low, high = graph.edges.T
-    return bool((low != high).all() and np.diff(np.sort(low * graph.n + high)).all())
-
-
-def _recorded(model: Epidemic, n: int | None, runs: int, **options: Any) -> Ensemble:
-    """An ensemble on a time grid that covers its outbreaks, which a few runs first measure."""
-    quiet: dict[str, Any] = options | {"progress": False}
-    summary = simulate(model, n, runs=min(runs, 10), **quiet).summary
+def _recorded(
+    model: Epidemic, n: int | None, runs: int, progress: bool | None,
+    method: str | None = None, **options: Any,
+) -> Runs:  # fmt: skip
+    """Runs on a time grid that covers their outbreaks, which a few runs first measure."""
+    workers = new_workers(None, None, progress)
+    pilot = simulate(model, n, runs=min(runs, 10), method=method, progress=False, **options)
+    summary = pilot.summary
     while True:
         ends = summary.strong_extinction.where(np.isfinite, summary.last_infection)
         horizon = 1.5 * ends.max() or 1.0
         whole = isinstance(model, ReedFrost)
         times = np.arange(horizon + 1) if whole else np.linspace(0, horizon, 400)
-        ensemble = simulate(model, n, runs=runs, times=times, **options)
-        summary = ensemble.summary
+        result = run_request(new_request(model, n, times, **options), runs, method, workers)
+        summary = result.ensemble.summary
         if summary.last_infection.quantile(0.99) <= horizon:
-            return ensemble
+            return result
 
 
 def _mean_interval(values: Floats, weights: Floats | None = None) -> Interval:
@@ -164,11 +158,13 @@ def _mean_interval(values: Floats, weights: Floats | None = None) -> Interval:
     return estimate, max(estimate - margin, 0), estimate + margin
 
 
-def _estimates(ensemble: Ensemble, counted: pd.Series, extinction: str) -> dict[str, Interval]:
+def _estimates(
+    ensemble: Ensemble, generations: tuple[Floats, ...], counted: pd.Series, extinction: str
+) -> dict[str, Interval]:
     major = scipy.stats.binomtest(int(ensemble.summary.major.sum()), len(ensemble.summary))
     result = {"outbreak probability": (major.statistic, *major.proportion_ci())}
-    if ensemble._generations and ensemble._generations[0].any():
-        result["R0"] = _mean_interval(*ensemble._generations[::-1])
+    if generations and generations[0].any():
+        result["R0"] = _mean_interval(*generations[::-1])
     if len(summary := ensemble.summary[counted]):
         result["final size"] = _mean_interval(summary.total_infected.to_numpy() / ensemble.n)
         result["peak"] = _mean_interval(summary.peak.to_numpy() / ensemble.n)
@@ -189,31 +185,3 @@ def _mean_curve(ensemble: Ensemble, counted: pd.Series, align: bool) -> pd.DataF
         times = shown
     low, high = np.quantile(I, [0.1, 0.9], axis=0)
     return pd.DataFrame({"mean": I.mean(axis=0), "low": low, "high": high}, times) / ensemble.n
-
-
-def _predictions(
-    model: Epidemic, n: int, extinction: str
-) -> tuple[dict[str, float], pd.Series | None]:
-    size = final_size(model)
-    result = {"R0": r0(model), "outbreak probability": outbreak_probability(model)}
-    result |= {"final size": size, "peak": 0.0}
-    if size < 1e-9:
-        return result, None
-    # Each raises if the model is outside its theory; the table then does without.
-    with contextlib.suppress(ValueError):
-        result["duration"] = duration_constant(model, extinction=extinction) * math.log(n)
-    with contextlib.suppress(ValueError):
-        result["duration"] = float(duration_law(model, n, extinction=extinction).mean())
-    population = Population(model)
-    s0 = population.derivative(0.0) - size / 2 if model._few_cases else None
-    span = 1 / (getattr(model, "infection_rate", 0) or 1)
-    while True:
-        times = np.linspace(-span * model._few_cases, span, 2001)
-        course = limit(
-            model, np.unique(times.round()) if isinstance(model, ReedFrost) else times, s0=s0
-        )
-        cases = population.infected.sum() + population.derivative(0.0) - course.S.iloc[-1]
-        falling = course.I.iloc[-1] < 0.01 * course.I.max() or extinction == "weak"
-        if cases > (1 - 1e-4) * size and (falling or span > 1e6):
-            return result | {"peak": float(course.I.max())}, course.I
-        span *= 4

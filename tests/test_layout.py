@@ -1,4 +1,5 @@
 import ast
+import re
 from pathlib import Path
 
 import pytest
@@ -6,10 +7,11 @@ import pytest
 import sirlib as sl
 
 PACKAGE = Path(sl.__file__).parent
+SOURCE = "".join(path.read_text("utf-8") for path in PACKAGE.rglob("*.py"))
 
 
 def imported_parts(path):
-    for node in ast.walk(ast.parse(path.read_text())):
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
         if isinstance(node, ast.Import | ast.ImportFrom):
             assert not getattr(node, "level", 0), "a relative import would escape this test"
             for alias in node.names:
@@ -27,3 +29,26 @@ def test_limits_and_simulation_share_only_the_model(part):
 def test_every_public_name_is_in_the_reference():
     reference = (PACKAGE.parent / "book" / "reference" / "api.md").read_text()
     assert [name for name in sl.__all__ if f":: {name}\n" not in reference] == []
+
+
+def test_no_method_imports_another():
+    methods = {path.parent.name for path in PACKAGE.glob("simulation/*/job.py")}
+    assert methods == {"counts", "generations", "graph"}
+    for folder in (*methods, "shared"):
+        source = "".join(p.read_text("utf-8") for p in PACKAGE.glob(f"simulation/{folder}/*.py"))
+        assert set(re.findall(r"sirlib\.simulation\.(\w+)", source)) <= {
+            folder,
+            "shared",
+            "job",
+            "scheduling",
+        }
+
+
+def test_at_most_five_places_read_a_private_name():
+    assert SOURCE.count("SLF001") <= 5
+
+
+def test_every_section_that_the_code_cites_is_in_the_book():
+    book = "".join(path.read_text("utf-8") for path in PACKAGE.parent.glob("book/*.ipynb"))
+    cited = set(re.findall(r":ref:`([\w-]+)`", SOURCE))
+    assert len(cited) > 10 and [label for label in cited if f"({label})=" not in book] == []

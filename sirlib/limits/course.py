@@ -9,9 +9,11 @@ from numpy.typing import ArrayLike
 
 from sirlib import _arguments as check
 from sirlib._arguments import Floats
-from sirlib.limits.population import Population, unit_root, until
+from sirlib.limits.numerics import unit_root, until
+from sirlib.limits.outbreak import Outbreak
 from sirlib.limits.renewal import solve_renewal
-from sirlib.model.epidemics import ContinuousEpidemic, Epidemic, ReedFrost
+from sirlib.model.epidemics import Epidemic, resolve
+from sirlib.model.transmission import InTime
 
 
 def limit(model: Epidemic, times: ArrayLike, *, s0: float | None = None) -> pd.DataFrame:
@@ -56,66 +58,75 @@ def limit(model: Epidemic, times: ArrayLike, *, s0: float | None = None) -> pd.D
     >>> sl.limit(model, [1, 2]).S.round(5).tolist()
     [0.76437, 0.26885]
     """
-    population = Population(model)
-    anchor = _anchor(population, s0)
-    grid = check.time_grid(times, negative=anchor > 0, generations=isinstance(model, ReedFrost))
-    if not isinstance(model, ContinuousEpidemic):
-        u, infective_ends, I = _solve_generations(population, grid, anchor)
-    elif (rho := model._markov_rate) is None:
-        u, infective_ends, I = solve_renewal(population, model, grid, anchor)
+    return course_of(Outbreak(*resolve(model)), times, s0)
+
+
+def course_of(outbreak: Outbreak, times: ArrayLike, s0: float | None = None) -> pd.DataFrame:
+    anchor, transmission = _anchor(outbreak, s0), outbreak.transmission
+    timed = isinstance(transmission, InTime)
+    grid = check.time_grid(times, negative=anchor > 0, generations=not timed)
+    if not isinstance(transmission, InTime):
+        u, infective_ends, I = _solve_generations(outbreak, grid, anchor)
+    elif (rho := transmission.recovery_rate) is None:
+        u, infective_ends, I = solve_renewal(outbreak, transmission, grid, anchor)
     else:
-        u, infective_ends, I = _solve_markov(population, model.infection_rate, rho, grid, anchor)
-    theta, mu = np.clip(1 - u, 0, 1), population.mean_degree
-    S, unreached = population.derivative(u), population.unreached(u)
+        u, infective_ends, I = _solve_markov(outbreak, transmission.beta, rho, grid, anchor)
+    theta, mu = np.clip(1 - u, 0, 1), outbreak.mean_degree
+    S, unreached = outbreak.derivative(u), outbreak.unreached(u)
     infective_ends, I = np.maximum(infective_ends, 0), np.maximum(I, 0)
-    R = population.immune.sum() + population.infected.sum() + population.new_cases(u) - I
+    R = outbreak.immune.sum() + outbreak.infected.sum() + outbreak.new_cases(u) - I
     columns = {"S": S, "I": I, "R": np.maximum(R, 0), "theta": theta}
     columns |= {"SI": mu * unreached * infective_ends, "SS": mu * unreached**2}
-    if isinstance(model, ContinuousEpidemic):
-        recovered_ends = population.immune_ends + population.reached(u) - u - infective_ends
+    if timed:
+        recovered_ends = outbreak.immune_ends + outbreak.reached(u) - u - infective_ends
         ends = {"S": unreached, "I": infective_ends, "R": np.maximum(recovered_ends, 0)}
         columns |= {f"free_{state}": mu * theta * share for state, share in ends.items()}
     return pd.DataFrame(columns, index=pd.Index(grid, name="time"))
 
 
-def _anchor(population: Population, s0: float | None) -> float:
+def _anchor(outbreak: Outbreak, s0: float | None) -> float:
     """u at time 0."""
-    if not population.model._few_cases:
+    if not outbreak.few_cases:
         if s0 is not None:
             raise ValueError(f"s0 needs infected=0, got s0={s0} and a share infected")
         return 0.0
-    population.require_supercritical("limit with infected=0")
-    first, last = population.derivative(0.0), population.derivative(population.final_u)
+    outbreak.require_supercritical("limit with infected=0")
+    first, last = outbreak.derivative(0.0), outbreak.derivative(outbreak.final_u)
     if s0 is None or not last + 1e-11 < check.real("s0", s0) < first - 1e-14:
         raise ValueError(
             "with infected=0, s0 must give the share susceptible at time 0, strictly between "
             f"{last:.10g} and {first:.10g}, got {s0}"
         )
-    return unit_root(lambda u: 1 - population.new_cases(u) / (first - s0))
+    return unit_root(lambda u: 1 - outbreak.new_cases(u) / (first - s0))
 
 
 def _solve_markov(
-    population: Population, beta: float, rho: float, times: Floats, anchor: float
+    outbreak: Outbreak, beta: float, rho: float, times: Floats, anchor: float
 ) -> tuple[Floats, Floats, Floats]:
-    """u, the share of half-edges that are infective and have not transmitted, and I."""
+    """u, the share of half-edges that are infective and have not transmitted, and I.
+
+    That share is the book's θ p_I. The equation of :ref:`large-numbers` is solved for the
+    `exposure` u / β, which stays meaningful as β falls to 0:
+
+        d exposure / dt = θ p_I = reached(u) - (β + ρ) exposure,    dI / dt = β SI - ρ I.
+    """
     # A major outbreak from a few cases is one from a vanishing share of edges, shifted in time.
     seed = 1e-20 * anchor
 
     def infective_ends(exposure: Any) -> Any:
-        return seed + population.reached(beta * exposure) - (beta + rho) * exposure
+        return seed + outbreak.reached(beta * exposure) - (beta + rho) * exposure
 
     def slope(_: float, state: Floats) -> list[float]:
         exposure, I = state.tolist()
         ends = infective_ends(exposure)
-        SI = population.mean_degree * ends * population.unreached(beta * exposure)
+        SI = outbreak.mean_degree * ends * outbreak.unreached(beta * exposure)
         return [ends, beta * SI - rho * I]
 
     def jacobian(_: float, state: Floats) -> list[list[float]]:
         """Its decaying part: told of explosive growth, the solver stalls at the start."""
-        growth = beta * population.onward(beta * float(state[0])) - beta - rho
+        growth = beta * outbreak.onward(beta * float(state[0])) - beta - rho
         return [[min(growth, 0), 0], [0, -rho]]
 
-    @until
     def anchored(_: float, state: Floats) -> float:
         return beta * state[0] - anchor
 
@@ -125,20 +136,21 @@ def _solve_markov(
         return infective_ends(float(state[0])) - 1e-13 * pace * state[0] + 1e-300
 
     pace = (beta + rho) or 1
-    smallest = 1e-13 * ((seed + population.infected_ends) or 1) / pace
-    start = [0, population.infected.sum()]
+    smallest = 1e-13 * ((seed + outbreak.infected_ends) or 1) / pace
+    start = [0, outbreak.infected.sum()]
     options = {"method": "LSODA", "rtol": 1e-12, "atol": [smallest, 1e-15], "jac": jacobian}
     # With infinite variance the start is as steep as the largest degrees make it.
-    options["first_step"] = 1e-6 / (pace + beta * population.onward(beta * smallest))
-    if anchor:
-        lead = scipy.integrate.solve_ivp(slope, (0, 1e18 / pace), start, events=anchored, **options)
-        times = np.maximum(times + lead.t[-1], 0)
-    end = max(times[-1], 1 / pace)
+    options["first_step"] = 1e-6 / (pace + beta * outbreak.onward(beta * smallest))
+    # From a few cases, time 0 is known only once the solution has passed the anchor.
+    end = 1e18 / pace if anchor else max(times[-1], 1 / pace)
+    events = [spent, anchored] if anchor else [spent]
     solution = scipy.integrate.solve_ivp(
-        slope, (0, end), start, dense_output=True, events=spent, **options
+        slope, (0, end), start, dense_output=True, events=events, **options
     )
     if not solution.success:
         raise ValueError(f"the limit could not be followed to time {end:g}: {solution.message}")
+    if anchor:
+        times = np.maximum(times + solution.t_events[1][0], 0)
     followed = np.minimum(times, solution.t[-1])
     exposure, I = np.where(times > 0, solution.sol(followed), np.reshape(start, (2, 1)))
     staying = np.exp(-rho * (times - followed))
@@ -146,21 +158,19 @@ def _solve_markov(
 
 
 def _solve_generations(
-    population: Population, times: Floats, anchor: float
+    outbreak: Outbreak, times: Floats, anchor: float
 ) -> tuple[Floats, Floats, Floats]:
     """As `_solve_markov`, for Reed–Frost."""
-    p, later, earlier = population.psi, [anchor], [anchor]
-    while len(later) <= times[-1] and (u := p * population.reached(later[-1])) > later[-1]:
+    p, later, earlier = outbreak.psi, [anchor], [anchor]
+    while len(later) <= times[-1] and (u := p * outbreak.reached(later[-1])) > later[-1]:
         later.append(u)
     while anchor and len(earlier) <= 1 - times[0] and earlier[-1] > 1e-30:
-        earlier.append(unit_root(lambda u: 1 - p * population.reached(u) / earlier[-1]))
+        earlier.append(unit_root(lambda u: 1 - p * outbreak.reached(u) / earlier[-1]))
     values, generations = earlier[:0:-1] + later, np.arange(1 - len(earlier), len(later))
     now, before = (np.interp(t, generations, values) for t in (times, times - 1))
     first = (times == 0) & (anchor == 0)
     return (
         now,
-        population.reached(now) - population.reached(before) + first * population.infected_ends,
-        population.new_cases(now)
-        - population.new_cases(before)
-        + first * population.infected.sum(),
+        outbreak.reached(now) - outbreak.reached(before) + first * outbreak.infected_ends,
+        outbreak.new_cases(now) - outbreak.new_cases(before) + first * outbreak.infected.sum(),
     )

@@ -2,6 +2,7 @@
 
 The epidemic follows its deterministic limit, after a random delay that the first cases decide. It
 ends when the last of many nearly independent chains of infection has died.
+:ref:`duration-law` derives each piece.
 """
 
 import math
@@ -13,10 +14,11 @@ import scipy
 
 from sirlib import _arguments as check
 from sirlib._arguments import Floats
-from sirlib.limits.branching import any_line_survives, index_laws, outbreak_probability
-from sirlib.limits.population import Population, until
-from sirlib.limits.rates import decay_rate, growth_rate
-from sirlib.model.epidemics import Epidemic, require_markov
+from sirlib.limits.branching import any_line_survives, chance_of_major, index_laws
+from sirlib.limits.numerics import until
+from sirlib.limits.outbreak import Outbreak
+from sirlib.limits.rates import growth_rate, phase_rate
+from sirlib.model.epidemics import Epidemic, resolve
 
 _LARGEST_DEGREE = 1000
 _CELLS = 2**13
@@ -64,26 +66,27 @@ def duration_law(model: Epidemic, n: int, *, extinction: str) -> Any:
     >>> round(float(sl.duration_law(model, 10**5, extinction="strong").mean()), 1)
     16.3
     """
-    beta, rho = require_markov(model, "duration_law")
+    outbreak = Outbreak(*resolve(model))
+    beta, rho = outbreak.transmission.markov_rates("duration_law")
     strong = check.one_of("extinction", extinction, ("weak", "strong")) == "strong"
-    n, population = check.whole("n", n, 2), Population(model)
-    population.require_supercritical("duration_law")
+    n = check.whole("n", n, 2)
+    outbreak.require_supercritical("duration_law")
     if strong and rho == 0:
         raise ValueError("extinction='strong' never comes without recovery; use 'weak'")
-    if not 0 < population.final_u < 1:
+    if not 0 < outbreak.final_u < 1:
         raise ValueError("duration_law needs some vertices with edges infected and some spared")
-    groups = index_laws(population) if model._few_cases else []
-    largest = max([population.degrees[-1], *(degrees[-1] for degrees, _, _ in groups)])
+    groups = index_laws(outbreak) if outbreak.few_cases else []
+    largest = max([outbreak.degrees[-1], *(degrees[-1] for degrees, _, _ in groups)])
     if largest > _LARGEST_DEGREE:
         raise ValueError(f"duration_law needs degrees up to {_LARGEST_DEGREE}, got {largest:g}")
 
-    seed = 1e-8 * population.final_u**2 if model._few_cases else 0.0
-    times, chains = _chains_alive(population, beta, rho, seed, strong, n)
+    seed = 1e-8 * outbreak.final_u**2 if outbreak.few_cases else 0.0
+    times, chains = _chains_alive(outbreak, beta, rho, seed, strong, n)
     over = np.exp(-n * chains)
     delays, weights = np.zeros(1), np.ones(1)
-    if model._few_cases:
-        log_w, weights = _martingale_limit(population, beta, rho, int(largest))
-        delays = (math.log(n * population.mean_degree * seed) - log_w) / growth_rate(model)
+    if outbreak.few_cases:
+        log_w, weights = _martingale_limit(outbreak, beta, rho, int(largest))
+        delays = (math.log(n * outbreak.mean_degree * seed) - log_w) / growth_rate(model)
     first = times[max(np.searchsorted(over, over[0] + 1e-12) - 1, 0)]
     edges = np.linspace(max(first + delays.min(), 0), times[-1] + delays.max(), _CELLS + 1)
     cdf = weights @ np.interp(edges - delays[:, None], times, over, left=0)
@@ -97,7 +100,10 @@ def _solve_lines(
     """The backward equation of a branching process, for one minus a generating function.
 
     Entry j is for an infective with j edges left to transmit along. Each transmission makes a
-    new infective with j such edges with probability offspring[j].
+    new infective with j such edges with probability offspring[j]. In the book's letters,
+    with `alive` for Ω_j and `child` for Ω_new,
+
+        dΩ_j / dt = β j (Ω_new + Ω_{j-1} - Ω_new Ω_{j-1}) - (β j + ρ) Ω_j.
     """
     firing = beta * np.arange(offspring.size)
 
@@ -111,18 +117,18 @@ def _solve_lines(
 
 
 def _martingale_limit(
-    population: Population, beta: float, rho: float, largest: int
+    outbreak: Outbreak, beta: float, rho: float, largest: int
 ) -> tuple[Floats, Floats]:
     """Atoms of log W and their weights, given survival. Infective half-edges grow as W exp(α′ t).
 
     The backward equation gives W's Laplace transform, and the atoms are fitted to it.
     """
-    alpha, survival = growth_rate(population.model), outbreak_probability(population.model)
+    alpha, survival = phase_rate(outbreak, "duration_law", at_end=False), chance_of_major(outbreak)
     if survival == 0:
         raise ValueError("duration_law needs index cases that can start an outbreak, got degree 0")
-    groups = [(k.astype(int), weights, count) for k, weights, count in index_laws(population)]
-    offspring = np.bincount(population.excess.astype(int), population.susceptible_ends, largest + 1)
-    first = 1e-8 * survival / (largest * population.model._index_count)
+    groups = [(k.astype(int), weights, count) for k, weights, count in index_laws(outbreak)]
+    offspring = np.bincount(outbreak.excess.astype(int), outbreak.susceptible_ends, largest + 1)
+    first = 1e-8 * survival / (largest * outbreak.population.index.count)
 
     def transform(alive: Floats) -> float:
         """1 - E exp(-s W) given survival, at s = first * exp(α′ t)."""
@@ -145,23 +151,27 @@ def _martingale_limit(
 
 
 def _deterministic_course(
-    population: Population, beta: float, rho: float, seed: float, strong: bool, n: int
+    outbreak: Outbreak, beta: float, rho: float, seed: float, strong: bool, n: int
 ) -> tuple[float, Callable[[Floats], Floats]]:
-    """When the outbreak is surely over, and SI and I by time, accurate however small they get."""
+    """When the outbreak is surely over, and SI and I by time, accurate however small they get.
+
+    The equations are those of `limit`. To keep its digits, θ p_I is followed as `log_ends`.
+    """
 
     def counts(state: Floats) -> Floats:
         u, log_ends, I = state
-        return np.array([population.mean_degree * np.exp(log_ends) * population.unreached(u), I])
+        return np.array([outbreak.mean_degree * np.exp(log_ends) * outbreak.unreached(u), I])
 
     def slope(_: float, state: Floats) -> list[float]:
-        growth = beta * population.onward(state[0]) - beta - rho
-        return [beta * math.exp(state[1]), growth, beta * counts(state)[0] - rho * state[2]]
+        (u, log_ends, _), (SI, I) = state, counts(state)
+        growth = beta * outbreak.onward(u) - beta - rho
+        return [beta * math.exp(log_ends), growth, beta * SI - rho * I]
 
     def remaining(_: float, state: Floats) -> float:
-        SI, I = counts(state)
-        return max(n * (SI + strong * I) - 1e-9, population.final_u / 2 - state[0])
+        (u, _, _), (SI, I) = state, counts(state)
+        return max(n * (SI + strong * I) - 1e-9, outbreak.final_u / 2 - u)
 
-    start = [0, math.log(seed + population.infected_ends), population.infected.sum()]
+    start = [0, math.log(seed + outbreak.infected_ends), outbreak.infected.sum()]
     course = scipy.integrate.solve_ivp(
         slope, (0, 1e15 / beta), start, "LSODA", dense_output=True, events=until(remaining),
         rtol=1e-10, atol=[1e-30, 1e-10, 1e-30], first_step=1e-9 / beta,
@@ -170,25 +180,26 @@ def _deterministic_course(
 
 
 def _chains_alive(
-    population: Population, beta: float, rho: float, seed: float, strong: bool, n: int
+    outbreak: Outbreak, beta: float, rho: float, seed: float, strong: bool, n: int
 ) -> tuple[Floats, Floats]:
     """Times, and the mean number of chains of infection alive then, divided by n.
 
     A family tree has one more tip than forks, so the chains are the infectives that are alive,
     less the past transmissions that have someone alive on both sides.
     """
-    theta, unreached = 1 - population.final_u, population.unreached(population.final_u)
-    edges = np.arange(population.excess[-1] + 1)
-    new_case = population.susceptible_ends * theta**population.excess / unreached
-    thinned = scipy.stats.binom.pmf(edges[:, None], population.excess, min(unreached / theta, 1))
+    theta, unreached = 1 - outbreak.final_u, outbreak.unreached(outbreak.final_u)
+    edges = np.arange(outbreak.excess[-1] + 1)
+    new_case = outbreak.susceptible_ends * theta**outbreak.excess / unreached
+    thinned = scipy.stats.binom.pmf(edges[:, None], outbreak.excess, min(unreached / theta, 1))
     offspring = thinned @ new_case
     # Infectives by their number of susceptible neighbours, once all fall at the same rate.
-    profile, loss = np.zeros(edges.size + 1), decay_rate(population.model) + rho + beta * edges
+    loss = phase_rate(outbreak, "duration_law", at_end=True) + rho + beta * edges
+    profile = np.zeros(edges.size + 1)
     for j in range(edges.size - 1, 0, -1):
         profile[j] = (offspring[j] + (j + 1) * beta * profile[j + 1]) / loss[j]
     profile = profile[:-1] / (edges @ profile[:-1])
 
-    end, course = _deterministic_course(population, beta, rho, seed, strong, n)
+    end, course = _deterministic_course(outbreak, beta, rho, seed, strong, n)
     times, step = np.linspace(0, end, _CELLS + 1, retstep=True)
     lines = _solve_lines(beta, rho, offspring, (strong | (edges > 0)).astype(float), end)
     both_alive = np.zeros(_CELLS)

@@ -2,8 +2,8 @@
 
 import warnings
 
-from sirlib.limits.population import Population
-from sirlib.model.epidemics import Epidemic
+from sirlib.limits.outbreak import Outbreak
+from sirlib.model.epidemics import Epidemic, resolve
 
 
 def r0(model: Epidemic) -> float:
@@ -24,7 +24,7 @@ def r0(model: Epidemic) -> float:
     >>> round(sl.r0(sl.SIR(sl.Poisson(5), infection_rate=1, recovery_rate=1)), 9)
     2.5
     """
-    return Population(model).r0
+    return Outbreak(*resolve(model)).r0
 
 
 def final_size(model: Epidemic) -> float:
@@ -52,14 +52,14 @@ def final_size(model: Epidemic) -> float:
     >>> round(sl.final_size(model), 6)
     0.894106
     """
-    population = Population(model)
-    warn_of_cycles(population)
-    return float(population.infected.sum() + population.new_cases(population.final_u))
+    outbreak = Outbreak(*resolve(model))
+    warn_of_cycles(outbreak)
+    return float(outbreak.infected.sum() + outbreak.new_cases(outbreak.final_u))
 
 
-def warn_of_cycles(population: Population) -> None:
-    on_cycles = population.susceptible_ends[population.degrees == 2].sum()
-    if population.model._few_cases and population.psi * on_cycles > 1 - 1e-15:
+def warn_of_cycles(outbreak: Outbreak) -> None:
+    on_cycles = outbreak.susceptible_ends[outbreak.degrees == 2].sum()
+    if outbreak.few_cases and outbreak.psi * on_cycles > 1 - 1e-15:
         warnings.warn(
             "every degree is 0 or 2 and every edge transmits, so an outbreak fills a cycle of "
             "random length and the limit theorems do not apply (condition D6 fails)",

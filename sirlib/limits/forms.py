@@ -7,23 +7,23 @@ from numpy.typing import ArrayLike
 
 from sirlib import _arguments as check
 from sirlib._arguments import Floats
-from sirlib.limits.course import limit
-from sirlib.limits.population import Population
-from sirlib.model.epidemics import Epidemic, require_markov, require_share_infected
+from sirlib.limits.course import course_of
+from sirlib.limits.outbreak import Outbreak
+from sirlib.model.epidemics import Epidemic, resolve
 
 
-def _prepare(model: Epidemic, purpose: str) -> tuple[Population, float, float]:
-    beta, rho = require_markov(model, purpose)
-    require_share_infected(model, purpose)
+def _prepare(model: Epidemic, purpose: str) -> tuple[Outbreak, float, float]:
+    outbreak = Outbreak(*resolve(model))
+    beta, rho = outbreak.transmission.markov_rates(purpose)
+    outbreak.population.require_share_infected(purpose)
     check.positive("infection_rate", beta)
-    population = Population(model)
-    if population.unreached(0.0) == 0:
+    if outbreak.unreached(0.0) == 0:
         raise ValueError(f"{purpose} needs susceptibles that have edges, got none")
-    return population, beta, rho
+    return outbreak, beta, rho
 
 
-def _require_variance(population: Population, purpose: str) -> None:
-    if not population.has_moment(2):
+def _require_variance(outbreak: Outbreak, purpose: str) -> None:
+    if not outbreak.has_moment(2):
         raise ValueError(f"{purpose} needs degrees of finite variance, got R0 = inf")
 
 
@@ -46,17 +46,17 @@ def volz(model: Epidemic, times: ArrayLike) -> pd.DataFrame:
     ----------
     Janson, Luczak and Windridge, (2.29) and (2.30).
     """
-    population, beta, rho = _prepare(model, "volz")
-    _require_variance(population, "volz")
+    outbreak, beta, rho = _prepare(model, "volz")
+    _require_variance(outbreak, "volz")
     grid = check.time_grid(times)
 
     def slope(_: float, state: Floats) -> list[float]:
         theta, p_S, p_I = state.tolist()
-        m = theta * population.onward(1 - theta) / max(population.unreached(1 - theta), 1e-300)
+        m = theta * outbreak.onward(1 - theta) / max(outbreak.unreached(1 - theta), 1e-300)
         growth = beta * (p_I + m * p_S - 1) - rho
         return [-beta * theta * p_I, beta * p_I * p_S * (1 - m), p_I * growth]
 
-    start = [1, population.unreached(0.0), population.infected_ends]
+    start = [1, outbreak.unreached(0.0), outbreak.infected_ends]
     solution = scipy.integrate.solve_ivp(
         slope, (0, grid[-1] or 1), start, "LSODA", grid, rtol=1e-12, atol=1e-15
     )
@@ -74,14 +74,14 @@ def changed_time_limit(model: Epidemic, times: ArrayLike) -> pd.DataFrame:
     ----------
     Janson, Luczak and Windridge, Lemma 3.1 and (2.11) to (2.15).
     """
-    population, beta, rho = _prepare(model, "changed_time_limit")
+    outbreak, beta, rho = _prepare(model, "changed_time_limit")
     grid = check.time_grid(times)
-    u = np.minimum(-np.expm1(-grid), population.final_u)
-    scale = population.mean_degree * (1 - u)
-    free_S = scale * population.unreached(u)
-    free_R = scale * (population.immune_ends + u * rho / beta)
+    u = np.minimum(-np.expm1(-grid), outbreak.final_u)
+    scale = outbreak.mean_degree * (1 - u)
+    free_S = scale * outbreak.unreached(u)
+    free_R = scale * (outbreak.immune_ends + u * rho / beta)
     free_I = np.maximum(scale * (1 - u) - free_S - free_R, 0)
-    columns = {"S": population.derivative(u), "free_S": free_S, "free_I": free_I, "free_R": free_R}
+    columns = {"S": outbreak.derivative(u), "free_S": free_S, "free_I": free_I, "free_R": free_R}
     return pd.DataFrame(columns, pd.Index(grid, name="time"))
 
 
@@ -100,19 +100,19 @@ def integral_forms(model: Epidemic, times: ArrayLike) -> pd.DataFrame:
     ----------
     Luczak, section 3.
     """
-    population, beta, rho = _prepare(model, "integral_forms")
-    _require_variance(population, "integral_forms")
+    outbreak, beta, rho = _prepare(model, "integral_forms")
+    _require_variance(outbreak, "integral_forms")
     t = check.time_grid(times)
     points, widths = np.polynomial.legendre.leggauss(16)
-    panels = int(min(8 + t[-1] * (rho + beta * (1 + population.first_onward)) / 4, 2000))
+    panels = int(min(8 + t[-1] * (rho + beta * (1 + outbreak.first_onward)) / 4, 2000))
     s = np.outer(t, (np.arange(panels)[:, None] + (points + 1) / 2) / panels)
     weights, age = np.outer(t, np.tile(widths, panels) / (2 * panels)), t[:, None] - s
     distinct, place = np.unique(s, return_inverse=True)
-    past = limit(model, distinct).iloc[place.ravel()]
+    past = course_of(outbreak, distinct).iloc[place.ravel()]
     theta_then, free_I = (past[name].to_numpy().reshape(s.shape) for name in ("theta", "free_I"))
-    fall = beta * free_I / (population.mean_degree * np.maximum(theta_then, 1e-300))  # -dθ/ds
-    owners_infected = weights * fall * population.onward(1 - theta_then)
-    vertices_infected = weights * fall * population.derivative(1 - theta_then, 1)
+    fall = beta * free_I / (outbreak.mean_degree * np.maximum(theta_then, 1e-300))  # -dθ/ds
+    owners_infected = weights * fall * outbreak.onward(1 - theta_then)
+    vertices_infected = weights * fall * outbreak.derivative(1 - theta_then, 1)
 
     def waiting(age: Floats) -> Floats:
         return np.exp(-(beta + rho) * age)
@@ -120,22 +120,22 @@ def integral_forms(model: Epidemic, times: ArrayLike) -> pd.DataFrame:
     def silent(age: Floats) -> Floats:  # Luczak's F
         return (rho + beta * waiting(age)) / (beta + rho)
 
-    theta, mu = limit(model, t).theta.to_numpy(), population.mean_degree
-    immune, infected = population.immune_ends, population.infected_ends
-    unreached = (weights * population.unreached(1 - theta_then) * waiting(age)).sum(axis=1)
+    theta, mu = course_of(outbreak, t).theta.to_numpy(), outbreak.mean_degree
+    immune, infected = outbreak.immune_ends, outbreak.infected_ends
+    unreached = (weights * outbreak.unreached(1 - theta_then) * waiting(age)).sum(axis=1)
     still_waiting = infected * waiting(t) + (owners_infected * waiting(age)).sum(axis=1)
     stopped = infected * (1 - waiting(t)) + (owners_infected * (1 - waiting(age))).sum(axis=1)
-    first_cases, recovered = population.infected.sum(), -np.expm1(-rho * age)
+    first_cases, recovered = outbreak.infected.sum(), -np.expm1(-rho * age)
     columns = {
         "theta": immune + (1 - immune) * silent(t) + beta * unreached,
         "recovered_at_start": immune,
         "infective_at_start": infected * silent(t),
-        "still_susceptible": population.unreached(1 - theta),
+        "still_susceptible": outbreak.unreached(1 - theta),
         "infected_since": (owners_infected * silent(age)).sum(axis=1),
         "free_R": mu * theta * (immune + stopped * rho / (beta + rho)),
         "free_I": mu * theta * still_waiting,
         "I": first_cases * np.exp(-rho * t) + (vertices_infected * (1 - recovered)).sum(axis=1),
-        "R": population.immune.sum()
+        "R": outbreak.immune.sum()
         - first_cases * np.expm1(-rho * t)
         + (vertices_infected * recovered).sum(axis=1),
     }

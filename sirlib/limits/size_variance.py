@@ -15,8 +15,9 @@ import numpy as np
 
 from sirlib import _arguments as check
 from sirlib._arguments import Floats
-from sirlib.limits.population import Population
-from sirlib.model.epidemics import Epidemic
+from sirlib.limits.outbreak import Outbreak
+from sirlib.model.epidemics import Epidemic, resolve
+from sirlib.model.population import Population
 
 _SUSCEPTIBLE, _INFECTED, _RECOVERED, _VACCINATED = range(4)
 
@@ -55,35 +56,35 @@ def final_size_variance(model: Epidemic, *, degrees: str = "iid") -> float:
     >>> round(sl.final_size_variance(sl.ReedFrost(sl.Poisson(5), p=0.5)), 4)
     0.1576
     """
-    population = Population(model)
+    outbreak = Outbreak(*resolve(model))
     fixed = check.one_of("degrees", degrees, ("iid", "fixed")) == "fixed"
-    if model._degree_law.moment(2) == math.inf:
+    if outbreak.population.law.moment(2) == math.inf:
         raise ValueError(
             "final_size_variance needs degrees with a finite second moment, and the second "
-            f"moment of {model.network} is infinite"
+            f"moment of {outbreak.population.network} is infinite"
         )
-    if model._few_cases:
-        population.require_supercritical("final_size_variance with infected=0")
+    if outbreak.few_cases:
+        outbreak.require_supercritical("final_size_variance with infected=0")
 
-    u, mu = population.final_u, population.mean_degree
+    u, mu = outbreak.final_u, outbreak.mean_degree
     theta, paired = 1 - u, u * (2 - u)
     eta = 0.0
     if 0 < u < 1:
-        eta = population.unreached(u) / (theta * (1 - population.psi * population.onward(u)))
-    means, variances = _scores(population, u, eta)
+        eta = outbreak.unreached(u) / (theta * (1 - outbreak.psi * outbreak.onward(u)))
+    means, variances = _scores(outbreak, u, eta)
     shares = np.array(
-        [population.susceptible, population.infected, population.recovered, population.vaccinated]
+        [outbreak.susceptible, outbreak.infected, outbreak.recovered, outbreak.vaccinated]
     )
-    within = np.sum(shares * variances) + population.named @ variances[_RECOVERED]
-    between = _variance_of_total(model, means, shares, fixed)
+    within = np.sum(shares * variances) + outbreak.named @ variances[_RECOVERED]
+    between = _variance_of_total(outbreak.population, means, shares, fixed)
     return max(float(within + between - 2 * eta**2 * mu * theta**2 * paired), 0.0)
 
 
-def _scores(population: Population, u: float, eta: float) -> tuple[Floats, Floats]:
+def _scores(outbreak: Outbreak, u: float, eta: float) -> tuple[Floats, Floats]:
     """The mean and the variance of ξ, by state at the start and by degree."""
-    k, psi, theta = population.degrees, population.psi, 1 - u
+    k, psi, theta = outbreak.degrees, outbreak.psi, 1 - u
     # An infective's half-edges are red independently, with a chance Ψ that its period sets.
-    chances, weights = population.model._transmission_nodes()
+    chances, weights = outbreak.transmission.chances()
     variance_of_Psi = weights @ (chances - psi) ** 2
 
     # A half-edge is lost with chance u if its owner is immune, and `lost` if it is infected.
@@ -111,7 +112,9 @@ def _scores(population: Population, u: float, eta: float) -> tuple[Floats, Float
     return means, variances
 
 
-def _variance_of_total(model: Epidemic, values: Floats, shares: Floats, fixed: bool) -> float:
+def _variance_of_total(
+    population: Population, values: Floats, shares: Floats, fixed: bool
+) -> float:
     """Var(Σ value · count) / n, for the random counts of vertices by state and degree.
 
     They are independent Poisson counts, given the totals that the model fixes. So the variance
@@ -119,8 +122,8 @@ def _variance_of_total(model: Epidemic, values: Floats, shares: Floats, fixed: b
     """
     exact = [
         np.broadcast_to(np.arange(4)[:, None] == state, shares.shape).astype(float)
-        for state, share in ((_INFECTED, model.infected), (_RECOVERED, model.recovered))
-        if check.is_number(share)
+        for state, share in ((_INFECTED, population.infected), (_RECOVERED, population.recovered))
+        if not share.by_degree
     ]
     # The number of vertices is always fixed, and with fixed degrees so is that of each degree.
     axes = 0 if fixed else (0, 1)

@@ -3,26 +3,23 @@
 import numpy as np
 import scipy
 
-from sirlib import _arguments as check
 from sirlib._arguments import Floats
-from sirlib.limits.population import Population
+from sirlib.limits.linear_noise import CLASSES, SI, SS, I
+from sirlib.limits.outbreak import Outbreak
 
-# The state is these three counts, and then the susceptibles of each degree class.
-SI, SS, I = range(3)
-CLASSES = slice(3, None)
 _MOST_EXACT_CLASSES = 256
 
 
-def degree_classes(population: Population) -> tuple[Floats, Floats]:
+def degree_classes(outbreak: Outbreak) -> tuple[Floats, Floats]:
     """Degrees, and the shares [susceptible, infected, recovered, vaccinated, named] of each.
 
     A law with very many degrees has its large ones merged, in bands 4% wide and with one band
     for a tail that holds under a millionth of the second moment.
     """
-    k = population.degrees
+    k = outbreak.degrees
     shares = np.array(
-        [population.susceptible, population.infected, population.recovered]
-        + [population.vaccinated, population.named]
+        [outbreak.susceptible, outbreak.infected, outbreak.recovered]
+        + [outbreak.vaccinated, outbreak.named]
     )
     if k.size <= _MOST_EXACT_CLASSES:
         return k, shares
@@ -43,36 +40,38 @@ def _given(factor: Floats, known: Floats) -> Floats:
 
 
 def start_covariance(
-    population: Population, k: Floats, shares: Floats, fixed: bool, given_start: bool
+    outbreak: Outbreak, k: Floats, shares: Floats, fixed: bool, given_start: bool
 ) -> Floats:
     """The covariance of the state at time 0, divided by n.
 
     Independent Poisson numbers of vertices by degree and state are conditioned on whatever the
-    model fixes. Pairing their half-edges then adds noise to the edge counts.
+    model fixes. Pairing their half-edges then adds noise to the edge counts. With X_S, X_I and X
+    for the half-edges, their means are SI = X_S X_I / X and SS = X_S² / X.
+    See :ref:`ellipses-start`.
     """
-    model = population.model
+    population = outbreak.population
     # counts[state, class] @ z is the deviation of that number, for standard Gaussian z.
     counts = np.diag(np.sqrt(shares[:4]).ravel()).reshape(4, k.size, -1)
     susceptible, infected, recovered, _ = counts
     known = [counts.sum(axis=0) if fixed else counts.sum(axis=(0, 1))]
-    for share, chosen in ((model.infected, infected), (model.recovered, recovered)):
-        if check.is_number(share):
+    for share, chosen in ((population.infected, infected), (population.recovered, recovered)):
+        if not share.by_degree:
             known.append(chosen.sum(axis=0))
     mu = float(k @ shares.sum(axis=0)) or 1.0
-    a, b = k @ shares[0] / mu, k @ shares[1] / mu
+    p_S, p_I = k @ shares[0] / mu, k @ shares[1] / mu
     ends_S, ends_I, ends = k @ susceptible, k @ infected, k @ counts.sum(axis=0)
     factor = np.vstack(
         [
-            b * ends_S + a * ends_I - a * b * ends,
-            2 * a * ends_S - a * a * ends,
+            p_I * ends_S + p_S * ends_I - p_S * p_I * ends,
+            2 * p_S * ends_S - p_S * p_S * ends,
             infected.sum(axis=0),
             susceptible,
         ]
     )
     # The pairing noise of SS, and of SI as a part shared with SS and a part of its own.
     pairing = np.zeros((len(factor), 2))
-    pairing[[SI, SS], 0] = np.sqrt(2 * mu) * a * np.array([-b, 1 - a])
-    pairing[SI, 1] = np.sqrt(mu * a * b * max(1 - a - b, 0))
+    pairing[[SI, SS], 0] = np.sqrt(2 * mu) * p_S * np.array([-p_I, 1 - p_S])
+    pairing[SI, 1] = np.sqrt(mu * p_S * p_I * max(1 - p_S - p_I, 0))
     factor = np.hstack([_given(factor, np.vstack(known)), pairing])
     if given_start:
         seen = np.vstack([factor[[SI, SS, I]], factor[CLASSES].sum(axis=0)])

@@ -3,8 +3,9 @@
 import math
 
 from sirlib import _arguments as check
-from sirlib.limits.population import Population, unit_root
-from sirlib.model.epidemics import Epidemic
+from sirlib.limits.numerics import unit_root
+from sirlib.limits.outbreak import Outbreak
+from sirlib.model.epidemics import Epidemic, resolve
 
 
 def critical_vaccination(model: Epidemic, *, strategy: str = "uniform") -> float:
@@ -29,13 +30,13 @@ def critical_vaccination(model: Epidemic, *, strategy: str = "uniform") -> float
     0.4736
     """
     check.one_of("strategy", strategy, ("uniform", "edgewise"))
-    population = Population(model)
-    if not population.supercritical:
+    outbreak = Outbreak(*resolve(model))
+    if not outbreak.supercritical:
         return 0.0
     if strategy == "uniform":
-        return 1 - 1 / population.r0
-    v = unit_root(lambda v: population.psi * (1 - v) ** 2 * population.onward(v) - 1)
-    return population.new_cases(v) / float(population.susceptible.sum())
+        return 1 - 1 / outbreak.r0
+    v = unit_root(lambda v: outbreak.psi * (1 - v) ** 2 * outbreak.onward(v) - 1)
+    return outbreak.new_cases(v) / float(outbreak.susceptible.sum())
 
 
 def edgewise_rate(model: Epidemic, share: float) -> float:
@@ -52,12 +53,12 @@ def edgewise_rate(model: Epidemic, share: float) -> float:
     >>> round(sl.edgewise_rate(model, 0.19), 9)
     0.1
     """
-    population = Population(model)
-    susceptible = float(population.susceptible.sum())
-    doses, most = check.probability("share", share) * susceptible, population.new_cases(1.0)
+    outbreak = Outbreak(*resolve(model))
+    susceptible = float(outbreak.susceptible.sum())
+    doses, most = check.probability("share", share) * susceptible, outbreak.new_cases(1.0)
     if doses > most and not math.isclose(doses, most):
         raise ValueError(
             f"share must be at most {most / susceptible:.6g}, the susceptibles that have an edge, "
             f"got {share}"
         )
-    return unit_root(lambda v: 1 - population.new_cases(v) / doses) if doses else 0.0
+    return unit_root(lambda v: 1 - outbreak.new_cases(v) / doses) if doses else 0.0

@@ -1,5 +1,6 @@
 """Graphs from other people's forms, with one notice of what was left out."""
 
+import inspect
 import sys
 import warnings
 from collections.abc import Hashable, Iterable
@@ -23,8 +24,8 @@ def notify(source: str, changes: list[str]) -> None:
     if not changes:
         return
     # Point at the user's line, however deep in the package the graph was made.
-    package, frame, level = str(Path(__file__).parents[1]), sys._getframe(), 1
-    while frame.f_back and frame.f_code.co_filename.startswith((package, "<string>")):
+    package, frame, level = str(Path(__file__).parents[1]), inspect.currentframe(), 1
+    while frame and frame.f_back and frame.f_code.co_filename.startswith((package, "<string>")):
         frame, level = frame.f_back, level + 1
     warnings.warn(f"{source}: {'; '.join(changes)}", GraphNotice, stacklevel=level)
 

@@ -38,7 +38,6 @@ class DegreeLaw:
 
     @cached_property
     def _nodes(self) -> tuple[Floats, Floats]:
-        """Increasing degrees and their weights, such that E f(D) = weights @ f(degrees)."""
         degrees, weights = self._tabulate()
         weights = weights / weights.sum()
         return degrees[weights > 0], weights[weights > 0]
@@ -162,18 +161,9 @@ class PowerLaw(DegreeLaw):
     def _top(self) -> float:
         return math.inf if self.maximum is None else self.maximum
 
-    def _power_sum(self, exponent: float, first: int) -> float:
-        """The sum of k^-exponent from `first` to the maximum."""
-        if self._top - first < 10**5 or (exponent <= 1.001 and self._top <= _LONGEST_TABLE):
-            return float(np.sum(np.arange(first, self._top + 1, dtype=float) ** -exponent))
-        if exponent <= 1:
-            return math.inf
-        beyond = 0 if self.maximum is None else scipy.special.zeta(exponent, self.maximum + 1)
-        return float(scipy.special.zeta(exponent, first) - beyond)
-
     @cached_property
     def _total(self) -> float:
-        return self._power_sum(self.exponent, self.minimum)
+        return _power_sum(self.exponent, self.minimum, self._top)
 
     def pmf(self, degrees: ArrayLike) -> Floats:
         k = np.asarray(degrees, dtype=float)
@@ -184,7 +174,7 @@ class PowerLaw(DegreeLaw):
         if self.maximum is not None:
             return super().moment(order)
         exponent = self.exponent - check.whole("order", order)
-        return self._power_sum(exponent, self.minimum) / self._total
+        return _power_sum(exponent, self.minimum, self._top) / self._total
 
     def _tabulate(self) -> tuple[Floats, Floats]:
         listed_whole = self._top - self.minimum <= 4 * _LISTED_DEGREES
@@ -209,6 +199,22 @@ class PowerLaw(DegreeLaw):
         nodes, place = np.unique(np.concatenate([k.ravel() for k, _ in parts]), return_inverse=True)
         spans = np.bincount(place, np.concatenate([span.ravel() for _, span in parts]))
         return nodes, spans * nodes**-self.exponent
+
+
+def _power_sum(exponent: float, first: int, last: float) -> float:
+    """The sum of k^-exponent from `first` to `last`, which may be inf."""
+    if last - first < 10**5 or (exponent <= 1.001 and last <= _LONGEST_TABLE):
+        return float(np.sum(np.arange(first, last + 1, dtype=float) ** -exponent))
+    if exponent <= 1:
+        return math.inf
+    beyond = 0 if last == math.inf else scipy.special.zeta(exponent, last + 1)
+    return float(scipy.special.zeta(exponent, first) - beyond)
+
+
+def tail_chance(law: PowerLaw, first: int) -> float:
+    """P(D ≥ first)."""
+    last = law.maximum or math.inf
+    return _power_sum(law.exponent, first, last) / _power_sum(law.exponent, law.minimum, last)
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -248,3 +254,8 @@ class Tabulated(DegreeLaw):
 
     def __repr__(self) -> str:
         return f"Tabulated({check.shown(dict(self._table))})"
+
+
+def degree_nodes(law: DegreeLaw) -> tuple[Floats, Floats]:
+    """Increasing degrees and their weights, such that E f(D) = weights @ f(degrees)."""
+    return law._nodes  # noqa: SLF001

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,13 @@ from sirlib._arguments import Ints
 from sirlib.model.degrees import Tabulated
 
 MOST_VERTICES = 2**31 - 2
+
+
+class Rows(NamedTuple):
+    """The neighbours of v are neighbours[offsets[v]:offsets[v + 1]]."""
+
+    offsets: Ints  # int64[n + 1]
+    neighbours: Ints  # int32[2m]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,7 +41,6 @@ class Graph:
     ([1, 2, 1], ['Ana', 'Bo', 'Cy'])
     """
 
-    # The neighbours of v are _neighbours[_offsets[v]:_offsets[v + 1]]; int32 and int64.
     _offsets: Ints
     _neighbours: Ints
     _labels: pd.Index | None = None
@@ -101,29 +107,53 @@ class Graph:
         keep[np.flatnonzero(owners == self._neighbours)[::2]] = True
         return np.column_stack([owners[keep], self._neighbours[keep]]).astype(np.int64)
 
+    @property
+    def is_simple(self) -> bool:
+        """Whether the graph has no loops and no parallel edges."""
+        low, high = self.edges.T
+        return bool((low != high).all() and np.diff(np.sort(low * self.n + high)).all())
+
+    @property
+    def _rows(self) -> Rows:
+        return Rows(self._offsets, self._neighbours)
+
     @cached_property
     def _degree_law(self) -> Tabulated:
         return Tabulated.from_degrees(self.degrees)
 
-    def _vertices(self, argument: str, labels: Iterable[Hashable]) -> Ints:
-        """The numbers of the vertices with these labels."""
-        wanted = label_index(labels)
-        known = self.labels
-        found = known.get_indexer(wanted.infer_objects() if self._labels is None else wanted)
-        for place in np.flatnonzero(found < 0):  # labels from a file are text, numbers included
-            if isinstance(wanted[place], int | np.integer) and str(wanted[place]) in known:
-                found[place] = known.get_loc(str(wanted[place]))
-        if (found < 0).any():
-            raise ValueError(
-                f"{argument} must name vertices of the graph, got {wanted[found < 0][0]!r}; "
-                f"its labels look like {known[:3].tolist()}"
-            )
-        if (again := pd.Index(found).duplicated()).any():
-            raise ValueError(f"{argument} must name a vertex once, got {wanted[again][0]!r} twice")
-        return found.astype(np.int64)
-
     def __repr__(self) -> str:
         return f"Graph(n={self.n}, m={self.m})"
+
+
+def rows_of(graph: Graph) -> Rows:
+    return graph._rows  # noqa: SLF001
+
+
+def degree_law(graph: Graph) -> Tabulated:
+    return graph._degree_law  # noqa: SLF001
+
+
+def is_numbered(graph: Graph) -> bool:
+    """Whether the graph came with no labels."""
+    return isinstance(graph.labels, pd.RangeIndex)
+
+
+def find_vertices(graph: Graph, argument: str, labels: Iterable[Hashable]) -> Ints:
+    """The numbers of the vertices with these labels."""
+    wanted = label_index(labels)
+    known = graph.labels
+    found = known.get_indexer(wanted.infer_objects() if is_numbered(graph) else wanted)
+    for place in np.flatnonzero(found < 0):  # labels from a file are text, numbers included
+        if isinstance(wanted[place], int | np.integer) and str(wanted[place]) in known:
+            found[place] = known.get_loc(str(wanted[place]))
+    if (found < 0).any():
+        raise ValueError(
+            f"{argument} must name vertices of the graph, got {wanted[found < 0][0]!r}; "
+            f"its labels look like {known[:3].tolist()}"
+        )
+    if (again := pd.Index(found).duplicated()).any():
+        raise ValueError(f"{argument} must name a vertex once, got {wanted[again][0]!r} twice")
+    return found.astype(np.int64)
 
 
 def label_index(labels: Iterable[Hashable]) -> pd.Index:

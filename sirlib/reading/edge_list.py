@@ -11,7 +11,7 @@ import pandas as pd
 from sirlib import _arguments as check
 from sirlib._arguments import Ints
 from sirlib.model.conversion import counted, simple_graph
-from sirlib.model.graph import Graph
+from sirlib.model.graph import Graph, rows_of
 from sirlib.reading.layout import Layout, find_layout, is_numeric
 from sirlib.reading.rows import COMMENT_MARKS, Rows, find_separator
 
@@ -80,7 +80,9 @@ def _read_rows(rows: Rows, layout: Layout) -> _Edges:
 def _doubts(graph: Graph, rows: Rows, layout: Layout) -> list[str]:
     """Readings that could be wrong, though nothing in the file says that they are."""
     doubts = []
-    alone = graph.n > 2 and graph.degrees[:2].tolist() == [1, 1] and graph._neighbours[0] == 1
+    alone = (
+        graph.n > 2 and graph.degrees[:2].tolist() == [1, 1] and rows_of(graph).neighbours[0] == 1
+    )
     if alone and layout.header is None and not any(map(is_numeric, graph.labels[:2])):
         doubts.append(
             f"read line {layout.first_line} as an edge; if it is a header, pass "

@@ -11,7 +11,7 @@ import scipy
 
 from sirlib import _arguments as check
 from sirlib.model.conversion import from_networkx, from_sparse, simple_graph
-from sirlib.model.graph import Graph, label_index
+from sirlib.model.graph import Graph, label_index, rows_of
 from sirlib.reading.rows import lines_of
 
 Reading = tuple[Graph, list[str]]
@@ -119,4 +119,4 @@ def read_gml(text: str) -> Reading:
     if len(set(labels)) < len(labels):
         labels = [str(node) for node in parsed]
         changes.append("labelled vertices by id, since their labels repeat")
-    return Graph(graph._offsets, graph._neighbours, label_index(labels)), changes
+    return Graph(*rows_of(graph), label_index(labels)), changes

@@ -1,15 +1,55 @@
-"""What the scheduler needs to know of a simulation method."""
+"""What a simulation method is asked, and what it gives the scheduler."""
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from sirlib._arguments import Floats, Ints
+from sirlib.model.population import Population
+from sirlib.model.transmission import Transmission
 
 SUMMARY = ("total_infected", "peak", "peak_time", "last_infection", "strong_extinction")
 GENERATION_SIZES = ("first_generation", "second_generation")
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """How each run gets its vertices and its graph."""
+
+    n: int
+    fixed_degrees: bool
+    simple: bool
+    rewire: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """What to keep of each run, beyond its summary."""
+
+    times: Floats  # at which to count; may be empty
+    transmissions: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    """A call of `simulate`, checked and resolved."""
+
+    population: Population
+    transmission: Transmission
+    sampling: Sampling
+    recording: Recording
+    key: Ints
+
+
+class Record(NamedTuple):
+    """Where a kernel writes. For a batch of runs, `summary` and `path` gain a first axis."""
+
+    times: Floats
+    summary: Floats  # [column]
+    path: Ints  # [time, column]
 
 
 class Output(NamedTuple):
@@ -35,8 +75,8 @@ class Job:
     memory = 0.0  # bytes that each worker needs
     most_events = math.inf  # in a run, where a bound is known
 
-    def __init__(self, n: int, times: Floats, key: Ints) -> None:
-        self.n, self.times, self.key = n, times, key
+    def __init__(self, request: Request) -> None:
+        self.n, self.times, self.key = request.sampling.n, request.recording.times, request.key
 
     def runner(self) -> Runner:
         """A function for one thread, which may keep working space between calls."""

@@ -8,27 +8,43 @@ from concurrent.futures import FIRST_COMPLETED, Executor, wait
 from itertools import pairwise
 from queue import Empty, SimpleQueue
 from threading import Thread
-from typing import Any
+from typing import Any, NamedTuple
 
-import numpy as np
 from tqdm import tqdm
 
+from sirlib import _arguments as check
 from sirlib._arguments import Ints
-from sirlib.simulation._compile import CASES, RUNS_DONE, STOP
 from sirlib.simulation.job import Job, Output
+from sirlib.simulation.shared.control import CASES, RUNS_DONE, STOP, new_controls
 
 _TICK = 0.1
 _BRIEF = 10**6  # so many events end too soon for anyone to want Ctrl-C
+
+
+class Workers(NamedTuple):
+    """Who does the runs, and whether to show their progress. None leaves the choice to us."""
+
+    number: int | None
+    executor: Executor | None
+    progress: bool | None
+
+
+def new_workers(number: Any, executor: Any, progress: Any) -> Workers:
+    if executor is not None and not callable(getattr(executor, "submit", None)):
+        raise TypeError(f"executor must be a concurrent.futures executor, got {executor!r}")
+    if type(executor).__name__ == "Client":
+        raise TypeError("executor must be client.get_executor(), got the Dask client itself")
+    return Workers(
+        None if number is None else check.whole("workers", number, 1, 10_000),
+        executor,
+        None if progress is None else check.flag("progress", progress),
+    )
 
 
 def available_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
-
-
-def _new_controls(threads: int) -> Ints:
-    return np.zeros((threads, 16), dtype=np.int64)  # rows far enough apart to share no cache line
 
 
 def in_threads(
@@ -38,7 +54,7 @@ def in_threads(
 
     Compiled code cannot see Ctrl-C. The calling thread can, and raises the flag that kernels poll.
     """
-    controls = _new_controls(len(tasks))
+    controls = new_controls(len(tasks))
     results: list[Any] = [None] * len(tasks)
     endings: SimpleQueue[BaseException | None] = SimpleQueue()
 
@@ -80,13 +96,21 @@ def _batches(runs: int, most: int) -> list[tuple[int, int]]:
 
 def _run_batch(job: Job, first: int, last: int) -> Output:
     output = job.new_output(last - first)
-    job.runner()(first, output, _new_controls(1)[0])
+    job.runner()(first, output, new_controls(1)[0])
     return output
 
 
-def run_job(
-    job: Job, runs: int, workers: int, executor: Executor | None, progress: bool | None
-) -> Output:
+def run_job(job: Job, runs: int, asked: Workers, result_bytes: float) -> Output:
+    workers, executor, progress = asked
+    if workers is None and runs > 1:
+        affordable = (0.8 * check.memory_size() - result_bytes) / max(job.memory, 1)
+        workers = int(max(1, min(available_cores(), affordable)))
+    workers = min(workers or 1, runs)
+    check.require_memory(
+        f"simulating n={job.n:,} with runs={runs:,}, {job.times.size:,} times and "
+        f"workers={workers}",
+        result_bytes + (workers * job.memory if executor is None else 0),
+    )
     output, bar = job.new_output(runs), None
     if progress or (progress is None and _watched()):
         bar = tqdm(total=runs, unit="run", delay=0 if progress else 2, miniters=0, leave=progress)
@@ -108,7 +132,7 @@ def _watched() -> bool:
 
 def _run_here(job: Job, output: Output, threads: int, bar: Any) -> None:
     if threads == 1 and bar is None and len(output.summary) * job.most_events < _BRIEF:
-        job.runner()(0, output, _new_controls(1)[0])
+        job.runner()(0, output, new_controls(1)[0])
         return
     queue = deque(_batches(len(output.summary), 32 * threads))
 

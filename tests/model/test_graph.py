@@ -54,3 +54,11 @@ def test_a_matrix_must_be_square_and_sparse():
 def test_the_limits_of_a_graph_are_those_of_its_degrees():
     on_graph, on_law = sir(nx.petersen_graph(), infected=0.1), sir(sl.Regular(3), infected=0.1)
     assert sl.final_size(on_graph) == sl.final_size(on_law)
+
+
+@pytest.mark.parametrize(
+    ("edges", "simple"),
+    [([], True), ([(0, 1), (1, 2)], True), ([(0, 1), (1, 0)], False), ([(0, 1), (2, 2)], False)],
+)
+def test_is_simple(edges, simple):
+    assert sl.Graph.from_edges(edges, n=3).is_simple is simple

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from models import TWO_POINT, sir
 
 import sirlib as sl
-from sirlib.model.periods import as_period
+from sirlib.model.periods import period_law
 from sirlib.simulation.generations.colours import all_tails, tails_of
 
 GAPPED = scipy.stats.rv_histogram(([1, 0, 1], [0, 1, 9, 10]), density=False)()
@@ -245,7 +245,7 @@ def exact_tails(half_edges, escape):
     [(sl.Exponential(1), 1), (sl.Gamma(3, 3), 3), (scipy.stats.gamma(40), 40)],
 )
 def test_tails_keep_their_digits_where_the_alternating_sum_would_not(period, shape, beta):
-    tails = all_tails(tails_of(float(beta), as_period(period), 1000))
+    tails = all_tails(tails_of(float(beta), period_law(period), 1000))
     for free in (1, 7, 70 if shape < 40 else 20):
         row = tails[free * (free + 1) // 2 :][: free + 1]
         expected = exact_tails(free, lambda i: (1 + i * beta) ** -shape)
@@ -264,5 +264,5 @@ def test_tails_keep_their_digits_where_the_alternating_sum_would_not(period, sha
     ],
 )
 def test_tails_of_awkward_periods_give_the_transmissibility(period, beta, psi):
-    tails = tails_of(beta, as_period(period), 300)
+    tails = tails_of(beta, period_law(period), 300)
     assert tails[1:].mean() == pytest.approx(psi, rel=1e-11)

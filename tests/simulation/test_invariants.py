@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import sirlib as sl
-from sirlib.simulation import counts, steps
+from sirlib.simulation.counts import job, steps
 
 TIMES = [0, 0.1, 0.5, 1, 2, 1e9]
 seeds, rates = st.integers(0, 2**70), st.sampled_from([0, 0.3, 1, 7])
@@ -86,7 +86,7 @@ def test_wide_urns_give_the_same_runs_as_narrow_ones(law, monkeypatch):
 
     narrow, wide = run(), steps.table_of_changes(10**9)
     assert wide.dtype == np.int64
-    monkeypatch.setattr(counts, "table_of_changes", lambda n: wide)
+    monkeypatch.setattr(job, "table_of_changes", lambda n: wide)
     assert run() == narrow
 
 

@@ -10,8 +10,8 @@ from models import sir
 
 import sirlib as sl
 from sirlib._arguments import seed_key
-from sirlib.simulation import random
-from sirlib.simulation.start import DegreeSource
+from sirlib.simulation.shared import random, sampling
+from sirlib.simulation.shared.degrees import DegreeSource
 
 
 def draws(function, size, *arguments):
@@ -48,7 +48,7 @@ def test_gamma(shape):
 )
 def test_binomial(trials, p):
     law = pd.Series(scipy.stats.binom.pmf(np.arange(501), trials, p))
-    assert_law(draws(random.binomial, 10**5, trials, p), law)
+    assert_law(draws(sampling.binomial, 10**5, trials, p), law)
 
 
 def law_from_ratios(centre, reach, ratio):
@@ -73,7 +73,7 @@ def test_binomial_among_trillions(trials, p):
     law = law_from_ratios(
         int(mean), int(8 * mean**0.5) + 20, lambda j: (trials - j) / (j + 1) * p / (1 - p)
     )
-    assert_discrete_law(draws(random.binomial, 10**6, trials, p), *law)
+    assert_discrete_law(draws(sampling.binomial, 10**6, trials, p), *law)
 
 
 @pytest.mark.parametrize(
@@ -93,7 +93,7 @@ def test_hypergeometric_among_trillions(marked, unmarked, size):
         int(8 * mean**0.5) + 20,
         lambda j: (marked - j) * (size - j) / ((j + 1) * (unmarked - size + j + 1)),
     )
-    assert_discrete_law(draws(random.hypergeometric, 500_000, marked, unmarked, size), *law)
+    assert_discrete_law(draws(sampling.hypergeometric, 500_000, marked, unmarked, size), *law)
 
 
 @pytest.mark.parametrize(
@@ -102,20 +102,20 @@ def test_hypergeometric_among_trillions(marked, unmarked, size):
 def test_hypergeometric_at_the_ends_of_its_range(marked, unmarked, size):
     ways = [math.comb(marked, j) * math.comb(unmarked, size - j) for j in range(size + 1)]
     law = pd.Series([way / sum(ways) for way in ways])
-    assert_law(draws(random.hypergeometric, 10**5, marked, unmarked, size), law)
+    assert_law(draws(sampling.hypergeometric, 10**5, marked, unmarked, size), law)
 
 
 def test_a_sample_of_classes_is_hypergeometric():
     rng, taken = random.new_stream(seed_key(2), 0), np.zeros((20_000, 3), dtype=np.int64)
     for sample in taken:
-        random.move_sample(rng, np.array([300, 50, 650]), sample, 400)
+        sampling.move_sample(rng, np.array([300, 50, 650]), sample, 400)
     assert (taken.sum(axis=1) == 400).all()
     assert_law(taken[:, 1], pd.Series(scipy.stats.hypergeom.pmf(np.arange(51), 1000, 50, 400)))
 
 
 def test_the_power_laws_tail_is_drawn_from_the_exact_law():
     law, key = sl.PowerLaw(2.1), seed_key(3)
-    source = DegreeSource(law, 100, "iid")
+    source = DegreeSource(law, 100)
     last = source.common.degrees[-1]
     drawn = np.concatenate([source.classes(key, run).degrees[last:] for run in range(20_000)])
     beyond = [scipy.special.zeta(2.1, k + 1) / scipy.special.zeta(2.1) for k in (last, 3 * last)]

@@ -14,10 +14,12 @@ import numpy as np
 import scipy
 
 from sirlib._arguments import Floats, Ints
-from sirlib.model.periods import Exponential, Period
-from sirlib.simulation._compile import POLL, STOP, hot, kernel
-from sirlib.simulation.random import binomial, uniform
-from sirlib.simulation.rule import LISTED, Rule, draw_period
+from sirlib.model.period_laws import PeriodLaw
+from sirlib.simulation.shared.compiling import hot, kernel
+from sirlib.simulation.shared.control import POLL, STOP
+from sirlib.simulation.shared.random import uniform
+from sirlib.simulation.shared.rule import LISTED, Rule, draw_period
+from sirlib.simulation.shared.sampling import binomial
 
 _ALWAYS_POOLED, _MOST_POOLED = 256, 4096
 
@@ -38,19 +40,19 @@ def pooled_range(degrees: Ints, expected: Floats) -> int:
     return int(worthwhile.max(initial=min(degrees[-1], _ALWAYS_POOLED))) + 2
 
 
-def tails_of(beta: float, period: Period, half_edges: int) -> Floats:
+def tails_of(beta: float, period: PeriodLaw, half_edges: int) -> Floats:
     """P(Y_ℓ ≥ j) for ℓ = `half_edges` and j = 0, ..., ℓ.
 
     That is the chance that the period outlasts the j-th shortest of ℓ exponential delays.
     """
-    if isinstance(period, Exponential) and period.cutoff is None:
+    if period.recovery_rate is not None:
         rates = beta * np.arange(half_edges, 0, -1)
-        return np.append(1.0, np.cumprod(rates / (rates + period.rate)))
+        return np.append(1.0, np.cumprod(rates / (rates + period.recovery_rate)))
     return _integrate_tails(beta, period, half_edges)
 
 
 @lru_cache(maxsize=64)
-def _integrate_tails(beta: float, period: Period, half_edges: int) -> Floats:
+def _integrate_tails(beta: float, period: PeriodLaw, half_edges: int) -> Floats:
     """Integrate P(L > t) against the density of each ranked delay, in x = log βt.
 
     Every term is positive, where the closed form alternates and loses all its digits by ℓ = 60.
@@ -66,8 +68,8 @@ def _integrate_tails(beta: float, period: Period, half_edges: int) -> Floats:
 
     # The period's quantiles are break points, so that no sudden fall can hide between nodes.
     with np.errstate(divide="ignore"):
-        quantiles = np.log(beta * period._nodes(1 / 2)[0])
-    last = min(math.log(50), math.log(beta) + math.log(period._longest))
+        quantiles = np.log(beta * period.nodes(1 / 2)[0])
+    last = min(math.log(50), math.log(beta) + math.log(period.longest))
     first = min(last, max(np.median(quantiles), -100)) - 50
     breaks = np.unique([*quantiles, *np.arange(last, first, -2)])
     tails, error = scipy.integrate.quad_vec(
@@ -95,12 +97,11 @@ def all_tails(widest: Floats) -> Floats:
 
 @hot
 def count_red(
-    rng: Ints, colouring: Colouring, free: int, cases: int, listed: Floats, used: Ints,
-    control: Ints,
-) -> int:  # fmt: skip
+    rng: Ints, colouring: Colouring, free: int, cases: int, used: Ints, control: Ints
+) -> int:
     """The red half-edges of `cases` cases that each have `free` free ones.
 
-    LISTED periods are read from `listed`, and counted in used[0]. A count above listed.size
+    LISTED periods are read from the rule, and counted in used[0]. A count above those listed
     means that they ran out, and that the result is void.
     """
     if not math.isnan(colouring.chance):
@@ -110,12 +111,12 @@ def count_red(
     rule, red, first = colouring.rule, 0, used[0]
     if rule.kind == LISTED:
         used[0] += cases
-        if used[0] > listed.size:
+        if used[0] > rule.listed.size:
             return 0
     for case in range(cases):
         if case & POLL == 0 and control[STOP]:
             break
-        period = draw_period(rng, rule, listed, first + case)
+        period = draw_period(rng, rule, first + case)
         red += binomial(rng, free, -math.expm1(-rule.contact * period))
     return red
 

@@ -15,9 +15,11 @@ from typing import NamedTuple
 import numpy as np
 
 from sirlib._arguments import Floats, Ints
-from sirlib.simulation._compile import STOP, hot, inlined, kernel
 from sirlib.simulation.generations.colours import Colouring, count_red
-from sirlib.simulation.random import below, binomial, exponential, uniform
+from sirlib.simulation.shared.compiling import hot, inlined, kernel
+from sirlib.simulation.shared.control import STOP
+from sirlib.simulation.shared.random import below, exponential, uniform
+from sirlib.simulation.shared.sampling import binomial
 
 # The free half-edges by kind, and the vertices infected so far.
 SUSCEPTIBLE, SPENT, RED, INFECTED = range(4)
@@ -58,27 +60,24 @@ def new_state(degrees: Ints, susceptible: Ints, pooled: int) -> State:
 
 @hot
 def infect(
-    rng: Ints, state: State, colouring: Colouring, free: int, cases: int, listed: Floats,
-    control: Ints,
-) -> None:  # fmt: skip
+    rng: Ints, state: State, colouring: Colouring, free: int, cases: int, control: Ints
+) -> None:
     """Add cases that each have `free` free half-edges."""
-    red = count_red(rng, colouring, free, cases, listed, state.periods_used, control)
+    red = count_red(rng, colouring, free, cases, state.periods_used, control)
     state.totals[RED] += red
     state.totals[SPENT] += free * cases - red
     state.totals[INFECTED] += cases
 
 
 @hot
-def place_hits(
-    rng: Ints, state: State, colouring: Colouring, hits: int, listed: Floats, control: Ints
-) -> None:
+def place_hits(rng: Ints, state: State, colouring: Colouring, hits: int, control: Ints) -> None:
     """Pair off a uniform sample of `hits` free half-edges, and infect their susceptible owners."""
     totals = state.totals
     while hits and not control[STOP]:
         free = totals[SUSCEPTIBLE] + totals[SPENT] + totals[RED]
         if hits > _ONE_BY_ONE:
             p = (hits - 1.5 * math.sqrt(hits * (1 - hits / free))) / free
-            hits -= _sweep(rng, state, colouring, p, hits, listed, control)
+            hits -= _sweep(rng, state, colouring, p, hits, control)
             continue
         hits, ticket = hits - 1, below(rng, free)
         if ticket >= totals[SUSCEPTIBLE]:
@@ -90,14 +89,13 @@ def place_hits(
             ticket -= state.degrees[c] * state.susceptible[c]
         state.susceptible[c] -= 1
         totals[SUSCEPTIBLE] -= state.degrees[c]
-        infect(rng, state, colouring, state.degrees[c] - 1, 1, listed, control)
+        infect(rng, state, colouring, state.degrees[c] - 1, 1, control)
 
 
 @hot
 def _sweep(
-    rng: Ints, state: State, colouring: Colouring, p: float, most: int, listed: Floats,
-    control: Ints,
-) -> int:  # fmt: skip
+    rng: Ints, state: State, colouring: Colouring, p: float, most: int, control: Ints
+) -> int:
     """Hit each free half-edge with probability p, and return the number of hits.
 
     If there are more than `most`, nothing changes and 0 is returned.
@@ -124,19 +122,19 @@ def _sweep(
                 break
             skipped -= k * susceptible[c]
         cases = 1 + binomial(rng, susceptible[c] - skipped // k - 1, -math.expm1(-k * force))
-        hits += _hit_class(rng, state, colouring, k, cases, p, force, listed, control)
+        hits += _hit_class(rng, state, colouring, k, cases, p, force, control)
         totals[SUSCEPTIBLE] -= k * cases
         caught[classes_hit, 0], caught[classes_hit, 1] = c, cases
         classes_hit, widest = classes_hit + 1, max(widest, k)
 
     for free in range(min(widest, by_free.size)):
         if by_free[free] and hits <= most:
-            infect(rng, state, colouring, free, by_free[free], listed, control)
+            infect(rng, state, colouring, free, by_free[free], control)
         by_free[free] = 0
     if hits > most:
         # The hits say nothing of the periods, so those that were read can be read again.
         totals[SUSCEPTIBLE], totals[SPENT], totals[RED], totals[INFECTED], first_unread = before
-        if periods_used[0] <= listed.size:
+        if periods_used[0] <= colouring.rule.listed.size:
             periods_used[0] = first_unread
         return 0
     for place in range(classes_hit):
@@ -147,7 +145,7 @@ def _sweep(
 @inlined
 def _hit_class(
     rng: Ints, state: State, colouring: Colouring, k: int, cases: int, p: float, force: float,
-    listed: Floats, control: Ints,
+    control: Ints,
 ) -> int:  # fmt: skip
     """The total hits on `cases` vertices of degree k, given that each is hit at least once."""
     total, spread = 0, math.sqrt(k * p * (1 - p))
@@ -155,7 +153,7 @@ def _hit_class(
         for _ in range(cases):
             before_first = math.log1p(uniform(rng) * math.expm1(-k * force)) / -force
             times = 1 + binomial(rng, k - 1 - min(int(before_first), k - 1), p)
-            _add_cases(rng, state, colouring, k - times, 1, listed, control)
+            _add_cases(rng, state, colouring, k - times, 1, control)
             total += times
         return total
 
@@ -176,17 +174,16 @@ def _hit_class(
     while cases:
         more = binomial(rng, cases, weights[times + shift + 1] / weights[times + shift])
         if more < cases:
-            _add_cases(rng, state, colouring, k - times, cases - more, listed, control)
+            _add_cases(rng, state, colouring, k - times, cases - more, control)
         total, cases, times = total + times * (cases - more), more, times + 1
     return total
 
 
 @inlined
 def _add_cases(
-    rng: Ints, state: State, colouring: Colouring, free: int, cases: int, listed: Floats,
-    control: Ints,
-) -> None:  # fmt: skip
+    rng: Ints, state: State, colouring: Colouring, free: int, cases: int, control: Ints
+) -> None:
     if free < state.by_free.size:
         state.by_free[free] += cases
     else:
-        infect(rng, state, colouring, free, cases, listed, control)
+        infect(rng, state, colouring, free, cases, control)

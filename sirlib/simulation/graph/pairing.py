@@ -6,8 +6,10 @@
 import numpy as np
 
 from sirlib._arguments import Ints
-from sirlib.simulation._compile import POLL, STOP, kernel, prefetch
-from sirlib.simulation.random import below
+from sirlib.simulation.shared.compiling import kernel
+from sirlib.simulation.shared.control import POLL, STOP
+from sirlib.simulation.shared.intrinsics import prefetch
+from sirlib.simulation.shared.random import below
 
 _BLOCK = 64
 

@@ -1,11 +1,7 @@
-"""How the kernels are compiled, and the few machine operations that numba does not offer."""
+"""The few machine operations that numba does not offer."""
 
-import hashlib
-from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
-import numba
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
@@ -13,31 +9,6 @@ from numba.extending import intrinsic
 from numba.np.arrayobj import populate_array
 
 LANES = 16
-# Kernels poll control[STOP] once in POLL + 1 steps, and report progress in the other entries.
-STOP, RUNS_DONE, CASES = range(3)
-POLL = 2**16 - 1
-
-_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
-_VERSION = hashlib.sha256(_SOURCES + repr(numba.config.BOUNDSCHECK).encode()).hexdigest()[:10]
-
-
-def kernel(function: Callable[..., Any], **options: bool) -> Callable[..., Any]:
-    # numba's cache notices neither an edited callee in another file nor bounds checking being
-    # switched on. It names its files after the function, so the name carries both.
-    function.__qualname__ += f"_{_VERSION}"
-    return numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)
-
-
-def hot(function: Callable[..., Any]) -> Callable[..., Any]:
-    """A kernel that allocates nothing, and so can skip the counting of array references."""
-    return kernel(function, _nrt=False)
-
-
-def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
-    """A hot function that is only called from kernels."""
-    options = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
-    return numba.njit(error_model="numpy", no_cfunc_wrapper=True, **options)(function)
-
 
 _I32, _I64 = ir.IntType(32), ir.IntType(64)
 
@@ -133,7 +104,7 @@ def _on_stack(size: int) -> Any:
             space = cgutils.alloca_once(builder, whole, zfill=True)
             data = builder.bitcast(space, item.as_pointer())
             populate_array(array, data, [_I64(size)], [width], width, meminfo=None)
-            return array._getvalue()
+            return array._getvalue()  # noqa: SLF001 (numba has no other way)
 
         return types.Array(like.dtype, 1, "C")(like), generate
 

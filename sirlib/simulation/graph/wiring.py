@@ -8,12 +8,12 @@ from sirlib import _arguments as check
 from sirlib._arguments import Ints, Seed
 from sirlib.model.degrees import DegreeLaw
 from sirlib.model.graph import MOST_VERTICES, Graph
-from sirlib.simulation._compile import STOP
-from sirlib.simulation.pairing import fill_rows, list_half_edges, pair_half_edges, shuffle
-from sirlib.simulation.random import draw_below, new_stream
+from sirlib.simulation.graph.pairing import fill_rows, list_half_edges, pair_half_edges, shuffle
+from sirlib.simulation.graph.simple import has_simple_graph, pair_simply
 from sirlib.simulation.scheduling import in_threads
-from sirlib.simulation.simple import has_simple_graph, pair_simply
-from sirlib.simulation.start import DegreeClasses, DegreeSource, draw_class_sizes
+from sirlib.simulation.shared.control import STOP
+from sirlib.simulation.shared.degrees import DegreeClasses, DegreeSource, draw_class_sizes
+from sirlib.simulation.shared.random import draw_below, new_stream
 
 _REDRAWS = 100
 
@@ -60,7 +60,7 @@ def configuration_graph(
             raise ValueError(f"n must be given with a degree law, got {law_or_degrees} alone")
         n = check.whole("n", n, 1)
         require_graph_memory(n, n * law_or_degrees.moment(1), simple)
-        source = DegreeSource(law_or_degrees, n, "iid")
+        source = DegreeSource(law_or_degrees, n)
     else:
         source, given = None, check.whole_numbers("law_or_degrees", law_or_degrees)
         if given.ndim != 1 or given.size == 0:

@@ -3,8 +3,12 @@
 import numpy as np
 
 from sirlib._arguments import Floats, Ints
-from sirlib.simulation._compile import POLL, STOP, hot, inlined, kernel, prefetch
-from sirlib.simulation.spread import Workspace
+from sirlib.model.graph import Rows
+from sirlib.simulation.graph.spread import Workspace
+from sirlib.simulation.job import Record
+from sirlib.simulation.shared.compiling import hot, inlined, kernel
+from sirlib.simulation.shared.control import POLL, STOP
+from sirlib.simulation.shared.intrinsics import prefetch
 
 _S, _I, _R, _SI, _SS = range(5)
 
@@ -48,13 +52,12 @@ def find_peak(infected_at: Floats, recovered_at: Floats) -> tuple[int, float]:
 
 
 @hot
-def find_extinctions(
-    offsets: Ints, neighbours: Ints, work: Workspace, cases: int
-) -> tuple[float, float]:
+def find_extinctions(rows: Rows, work: Workspace, cases: int) -> tuple[float, float]:
     """When the last infective recovers, and when the last SI edge ends.
 
     An SI edge that outlives the last infection leads to a vertex that is never infected.
     """
+    offsets, neighbours = rows
     strong, weak = 0.0, work.infected_at[cases - 1]
     for rank in range(cases - 1, -1, -1):
         recovery = work.recovered_at[rank]
@@ -91,11 +94,11 @@ def _times_before(times: Floats, time: float) -> int:
 
 @kernel
 def count_curves(
-    offsets: Ints, neighbours: Ints, work: Workspace, cases: int, immune: int,
-    times: Floats, path: Ints, control: Ints,
-) -> None:  # fmt: skip
+    rows: Rows, work: Workspace, cases: int, immune: int, record: Record, control: Ints
+) -> None:
     """Fill path (int64[times, 5]) by adding each change at its place on the grid, then summing."""
-    _, times_left, times_recovered, order, _, infected_at, recovered_at = work
+    (offsets, neighbours), (times, _, path) = rows, record
+    _, times_left, times_recovered, order, _, infected_at, recovered_at, _ = work
     n, size = order.size, times.size
     # Changes by the number of grid times that see them; column 0 collects those that none sees.
     changes = np.zeros((5, size + 1), dtype=np.int64)

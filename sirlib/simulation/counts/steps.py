@@ -10,17 +10,17 @@ import numpy as np
 from numpy import uint64
 
 from sirlib._arguments import Ints
-from sirlib.simulation._compile import (
+from sirlib.simulation.counts.urn import AFTER, FRONT, add, find_in_front, find_in_tree
+from sirlib.simulation.shared.compiling import inlined
+from sirlib.simulation.shared.intrinsics import (
     LANES,
     add_row,
     choose,
     copy_either,
-    inlined,
     rarely,
     stack_node,
 )
-from sirlib.simulation.random import bits, ticket_below
-from sirlib.simulation.urn import AFTER, FRONT, add, find_in_front, find_in_tree
+from sirlib.simulation.shared.random import bits, ticket_below
 
 _SLOT = np.arange(LANES)[:, None]
 _VERTEX, _EDGES = AFTER, _SLOT * AFTER

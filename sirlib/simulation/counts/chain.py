@@ -10,24 +10,21 @@ nothing, and the block ends at once if a bound is passed. This is exact, and a s
 for the one before to learn its time, its kind or its ticket.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from sirlib._arguments import Floats, Ints
-from sirlib.simulation._compile import (
-    CASES,
-    LANES,
-    STOP,
-    hot,
-    inlined,
-    kernel,
-    stack_node,
-    stack_rng,
-)
-from sirlib.simulation.clock import Block, Moment, fill_clock, new_block, time_of
-from sirlib.simulation.random import bits, copy_stream
-from sirlib.simulation.steps import Bounds, Counts, Infectives, join, take_steps
-from sirlib.simulation.urn import FRONT, new_tree
-from sirlib.simulation.victims import Susceptibles, draw_victims, new_susceptibles
+from sirlib.simulation.counts.clock import Block, Moment, fill_clock, new_block, time_of
+from sirlib.simulation.counts.steps import Bounds, Counts, Infectives, join, take_steps
+from sirlib.simulation.counts.urn import FRONT, new_tree
+from sirlib.simulation.counts.victims import Susceptibles, draw_victims, new_susceptibles
+from sirlib.simulation.job import Record
+from sirlib.simulation.shared.by_degree import Census
+from sirlib.simulation.shared.compiling import hot, inlined, kernel
+from sirlib.simulation.shared.control import CASES, STOP
+from sirlib.simulation.shared.intrinsics import LANES, stack_node, stack_rng
+from sirlib.simulation.shared.random import bits, copy_stream
 
 _LONGEST_BLOCK = 512
 # These two affect speed alone. The bounds leave room for about _IDLE_STEPS steps that do nothing.
@@ -35,15 +32,29 @@ _LONGEST_BLOCK = 512
 _IDLE_STEPS, _LEAST_SHARE = 4, 1 / 16
 
 
-@kernel
-def run_chain(
-    rng: Ints, degrees: Ints, numbers: Ints, beta: float, rho: float, changes: Ints,
-    times: Floats, summary: Floats, path: Ints, control: Ints,
-) -> None:  # fmt: skip
-    """One run from numbers (int64[3, classes] of S, I and R by degree class).
+class Chain(NamedTuple):
+    beta: float
+    rho: float
+    changes: Ints  # see `table_of_changes`
 
-    Fills summary (float64[5]) and path (int64[times, 6]).
-    """
+
+class _Space(NamedTuple):
+    """The arrays that a run works in. The middle five are as in `Infectives`."""
+
+    susceptibles: Susceptibles
+    edge_tree: Ints
+    vertex_tree: Ints
+    shared: int
+    free: Ints
+    next_hub: Ints
+    history: Ints  # the number of infectives after each step of a block
+    clock: Floats  # the time of each step of a block
+
+
+@kernel
+def run_chain(rng: Ints, census: Census, chain: Chain, record: Record, control: Ints) -> None:
+    """One run. Fills the summary (float64[5]) and the path (int64[times, 6])."""
+    degrees, numbers = census
     shared = LANES
     while True:
         hubs = 0
@@ -53,13 +64,17 @@ def run_chain(
             break
         shared *= 2
     slots = shared + hubs
-    susceptibles = new_susceptibles(degrees, numbers[0], changes, 2 * _LONGEST_BLOCK)
-    _run(
-        rng, susceptibles, numbers, beta, rho, changes,
-        new_tree(slots - FRONT), new_tree(slots - FRONT), shared, np.arange(slots),
-        np.full(1, shared), np.empty(_LONGEST_BLOCK + 1, np.int64), np.empty(_LONGEST_BLOCK + 1),
-        times, summary, path, control,
-    )  # fmt: skip
+    space = _Space(
+        susceptibles=new_susceptibles(degrees, numbers[0], chain.changes, 2 * _LONGEST_BLOCK),
+        edge_tree=new_tree(slots - FRONT),
+        vertex_tree=new_tree(slots - FRONT),
+        shared=shared,
+        free=np.arange(slots),
+        next_hub=np.full(1, shared),
+        history=np.empty(_LONGEST_BLOCK + 1, np.int64),
+        clock=np.empty(_LONGEST_BLOCK + 1),
+    )
+    _run(rng, numbers, chain, space, record, control)
 
 
 @inlined
@@ -108,10 +123,10 @@ def _record(row: Ints, n: int, S: int, free_S: int, counts: Counts) -> None:
 
 @hot
 def _run(
-    stream: Ints, susceptibles: Susceptibles, numbers: Ints, beta: float, rho: float, changes: Ints,
-    edge_tree: Ints, vertex_tree: Ints, shared: int, free: Ints, next_hub: Ints,
-    history: Ints, clock: Floats, times: Floats, summary: Floats, path: Ints, control: Ints,
-) -> None:  # fmt: skip
+    stream: Ints, numbers: Ints, chain: Chain, space: _Space, record: Record, control: Ints
+) -> None:
+    (beta, rho, changes), (times, summary, path) = chain, record
+    susceptibles, edge_tree, vertex_tree, shared, free, next_hub, history, clock = space
     by_edge, by_vertex, rng = stack_node(changes), stack_node(changes), stack_rng(stream)
     urns = Infectives(by_edge, edge_tree, by_vertex, vertex_tree, shared, free, next_hub)
     copy_stream(stream, rng)

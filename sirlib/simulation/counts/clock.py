@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from sirlib._arguments import Floats, Ints
-from sirlib.simulation._compile import hot, inlined, stack_rng
-from sirlib.simulation.random import exponential, gamma, start_stream
+from sirlib.simulation.shared.compiling import hot, inlined
+from sirlib.simulation.shared.intrinsics import stack_rng
+from sirlib.simulation.shared.random import exponential, gamma, start_stream
 
 
 class Block(NamedTuple):

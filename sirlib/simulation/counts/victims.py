@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from sirlib._arguments import Ints
-from sirlib.simulation._compile import LANES, inlined, kernel, rarely
-from sirlib.simulation.random import ticket_below
-from sirlib.simulation.urn import FRONT, add, find_in_front, find_in_tree, new_tree
+from sirlib.simulation.counts.urn import FRONT, add, find_in_front, find_in_tree, new_tree
+from sirlib.simulation.shared.compiling import inlined, kernel
+from sirlib.simulation.shared.intrinsics import LANES, rarely
+from sirlib.simulation.shared.random import ticket_below
 
 
 class Susceptibles(NamedTuple):

@@ -5,9 +5,11 @@ import math
 import numpy as np
 
 from sirlib._arguments import Ints
-from sirlib.simulation._compile import POLL, STOP, hot, inlined, kernel, multiply_high
-from sirlib.simulation.pairing import pair_half_edges
-from sirlib.simulation.random import below
+from sirlib.simulation.graph.pairing import pair_half_edges
+from sirlib.simulation.shared.compiling import hot, inlined, kernel
+from sirlib.simulation.shared.control import POLL, STOP
+from sirlib.simulation.shared.intrinsics import multiply_high
+from sirlib.simulation.shared.random import below
 
 
 def has_simple_graph(degrees: Ints) -> bool:

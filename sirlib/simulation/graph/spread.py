@@ -12,25 +12,21 @@ from typing import NamedTuple
 import numpy as np
 
 from sirlib._arguments import Floats, Ints
-from sirlib.simulation._compile import (
-    CASES,
-    LANES,
-    POLL,
-    STOP,
-    hot,
-    inlined,
-    prefetch,
-    stack_node,
-    stack_rng,
-)
-from sirlib.simulation.random import below, copy_stream, exponential, uniform
-from sirlib.simulation.rule import LISTED, Rule, draw_period
+from sirlib.model.graph import Rows
+from sirlib.simulation.shared.compiling import hot, inlined
+from sirlib.simulation.shared.control import CASES, POLL, STOP
+from sirlib.simulation.shared.intrinsics import LANES, prefetch, stack_node, stack_rng
+from sirlib.simulation.shared.random import below, copy_stream, exponential, uniform
+from sirlib.simulation.shared.rule import LISTED, Rule, draw_period
 
 _VERTEX_BITS = 2**32 - 1
 
 
 class Workspace(NamedTuple):
-    """Arrays of length n that one thread reuses. A case's rank is its place in time order."""
+    """Arrays that one thread reuses, of length n except for `queue`.
+
+    A case's rank is its place in time order.
+    """
 
     taken: Ints  # uint8 by vertex: not susceptible; zero between runs
     times_left: Ints  # int32 by vertex: grid times at which it is not susceptible; likewise
@@ -39,11 +35,16 @@ class Workspace(NamedTuple):
     infector: Ints  # int32 by rank: the infector's rank
     infected_at: Floats  # by rank
     recovered_at: Floats  # by rank
+    queue: Ints  # int64[m + 1]: an edge joins it at most once, as (infector's rank, target)
 
 
 def new_workspace(n: int) -> Workspace:
-    cleared = np.zeros(n, np.uint8), np.zeros(n, np.int32)
-    return Workspace(*cleared, *np.empty((3, n), np.int32), *np.empty((2, n)))
+    taken, times_left = np.zeros(n, np.uint8), np.zeros(n, np.int32)
+    (times_recovered, order, infector), moments = np.empty((3, n), np.int32), np.empty((2, n))
+    return Workspace(
+        taken, times_left, times_recovered, order, infector, moments[0], moments[1],
+        queue=np.empty(0, np.int64),
+    )  # fmt: skip
 
 
 @inlined
@@ -54,15 +55,14 @@ def _swap(queue: Ints, place: int, partners: Ints) -> None:
 
 @hot
 def spread_in_time(
-    stream: Ints, offsets: Ints, neighbours: Ints, rule: Rule, listed: Floats, cases: int,
-    work: Workspace, queue: Ints, control: Ints,
-) -> int:  # fmt: skip
+    stream: Ints, rows: Rows, rule: Rule, cases: int, work: Workspace, control: Ints
+) -> int:
     """Spread from the first `cases` of work.order, and return the final number of cases.
 
-    `queue` is int64[m + 1]: an edge joins it at most once, as (infector's rank, target). LISTED
-    periods are read by rank from `listed`, and the run ends early if those run out.
+    LISTED periods are read by rank, and the run ends early if those run out.
     """
-    taken, _, _, order, infector, infected_at, recovered_at = work
+    offsets, neighbours = rows
+    taken, _, _, order, infector, infected_at, recovered_at, queue = work
     rng = stack_rng(stream)
     copy_stream(stream, rng)
     head = tail = opened = swapped = 0
@@ -71,10 +71,10 @@ def spread_in_time(
     now = 0.0
     while True:
         if opened < cases:
-            if rule.kind == LISTED and opened == listed.size:
+            if rule.kind == LISTED and opened == rule.listed.size:
                 return cases
             infected_at[opened] = now
-            recovered_at[opened] = now + draw_period(rng, rule, listed, opened)
+            recovered_at[opened] = now + draw_period(rng, rule, opened)
             v, joined = order[opened], tail
             for i in range(offsets[v], offsets[v + 1]):
                 w = neighbours[np.uint64(i)]
@@ -117,10 +117,11 @@ def spread_in_time(
 
 @hot
 def spread_by_generation(
-    rng: Ints, offsets: Ints, neighbours: Ints, p: float, cases: int, work: Workspace, control: Ints
+    rng: Ints, rows: Rows, p: float, cases: int, work: Workspace, control: Ints
 ) -> int:
     """As `spread_in_time`, for Reed–Frost: a breadth-first search over edges kept with chance p."""
-    taken, _, _, order, infector, infected_at, recovered_at = work
+    offsets, neighbours = rows
+    taken, _, _, order, infector, infected_at, recovered_at, _ = work
     first, generation = 0, 0.0
     while first < cases:
         last = cases

@@ -1,4 +1,4 @@
-"""The starting population of a model, by degree, and the generating functions that limits use.
+"""An epidemic on an infinite graph: its start by degree, and the generating functions of that.
 
 Everything is a function of u = 1 - θ, the probability that infection has come down a given edge,
 which keeps its relative accuracy near the threshold where θ does not.
@@ -10,32 +10,15 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-import scipy
 
 from sirlib._arguments import Floats
-from sirlib.model.epidemics import Epidemic, require_epidemic
+from sirlib.limits.numerics import unit_root
+from sirlib.model.degrees import degree_nodes
+from sirlib.model.population import Population
+from sirlib.model.transmission import Transmission
 
 _THRESHOLD = 1 + 1e-12  # so that rounding cannot make a critical model supercritical
 _CHUNK = 2**22
-
-
-def unit_root(decreasing: Callable[[float], float]) -> float:
-    """Where a decreasing function on (0, 1] crosses zero, to full relative accuracy."""
-    if decreasing(1.0) >= -1e-15:
-        return 1.0
-    if decreasing(1e-200) <= 0:
-        return 0.0
-    return math.exp(
-        scipy.optimize.brentq(
-            lambda x: decreasing(math.exp(x)), math.log(1e-200), 0, xtol=1e-15, maxiter=500
-        )
-    )
-
-
-def until(condition: Callable[[float, Floats], float]) -> Any:
-    """An event for solve_ivp, which stops it where `condition` crosses zero."""
-    condition.terminal = True  # type: ignore[attr-defined]
-    return condition
 
 
 def _weighted(function: Callable[..., Any], u: Any, powers: Floats, weights: Floats) -> Any:
@@ -60,19 +43,24 @@ def falling(degrees: Floats, order: int) -> Floats:
     return np.prod(np.maximum(degrees - np.arange(order)[:, None], 0), axis=0)
 
 
-class Population:
-    """Shares of all vertices at time 0, as arrays over `degrees`."""
+class Outbreak:
+    """What every limit starts from.
 
-    def __init__(self, model: Epidemic) -> None:
-        require_epidemic(model)
-        self.model = model
-        self.degrees, weights = model._degree_law._nodes
+    `susceptible`, `infected`, `recovered`, `vaccinated` and `named` are shares of all vertices at
+    time 0, as arrays over `degrees`. The first is the book's s_k. The names in `_ends` are shares
+    of all half-edges.
+    """
+
+    def __init__(self, population: Population, transmission: Transmission) -> None:
+        self.population, self.transmission = population, transmission
+        self.few_cases = population.few_cases
+        self.degrees, weights = degree_nodes(population.law)
         self.named = np.zeros_like(weights)
-        if model._named_immune.size:
-            classes = np.searchsorted(self.degrees, model.network.degrees[model._named_immune])
-            self.named = np.bincount(classes, minlength=weights.size) / model.network.n
+        if population.graph and population.named_immune.size:
+            classes = np.searchsorted(self.degrees, population.degrees_of(population.named_immune))
+            self.named = np.bincount(classes, minlength=weights.size) / population.graph.n
         self.unnamed = np.maximum(weights - self.named, 0)
-        infected, recovered, vaccination = model._shares(self.degrees)
+        infected, recovered, vaccination = population.shares(self.degrees)
         others = self.unnamed * np.maximum(1 - infected - recovered, 0)
         self.infected, self.recovered = self.unnamed * infected, self.unnamed * recovered
         self.susceptible, self.vaccinated = others * (1 - vaccination), others * vaccination
@@ -84,7 +72,7 @@ class Population:
         self.immune_ends = float(self._bias @ self.immune)
         self.excess = np.maximum(self.degrees - 1, 0)
         self.susceptible_ends = self._bias * self.susceptible
-        self.psi = model.transmissibility
+        self.psi = transmission.psi
 
     def derivative(self, u: Any, order: int = 0) -> Any:
         """A derivative of v_S(θ) = Σ s_k θ^k, the share still susceptible, at θ = 1 - u."""
@@ -110,7 +98,7 @@ class Population:
 
     def has_moment(self, order: int) -> bool:
         """Whether this moment of the susceptibles' degrees is finite."""
-        return self.susceptible[-1] == 0 or self.model._degree_law.moment(order) < math.inf
+        return self.susceptible[-1] == 0 or self.population.law.moment(order) < math.inf
 
     @cached_property
     def first_onward(self) -> float:
@@ -131,6 +119,6 @@ class Population:
     @cached_property
     def final_u(self) -> float:
         """1 - θ∞, given a major outbreak if there are few cases at the start."""
-        if self.infected_ends == 0 and not (self.model._few_cases and self.supercritical):
+        if self.infected_ends == 0 and not (self.few_cases and self.supercritical):
             return 0.0
         return unit_root(lambda u: self.psi * self.reached(u) / u - 1)

@@ -8,7 +8,8 @@ stack, it lives in vector registers. Its `tree` holds the other slots, so a hub 
 import numpy as np
 
 from sirlib._arguments import Ints
-from sirlib.simulation._compile import LANES, add_after, count_at_most, inlined, kernel
+from sirlib.simulation.shared.compiling import inlined, kernel
+from sirlib.simulation.shared.intrinsics import LANES, add_after, count_at_most
 
 FRONT = LANES - 1
 # Row j is the change in a node when slot j gains a weight of 1.

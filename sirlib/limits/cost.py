@@ -1,0 +1,40 @@
+"""The expected cost of an epidemic, from the mean and variance of its infectives."""
+
+import numpy as np
+
+from sirlib import _arguments as check
+from sirlib.limits.course import limit
+from sirlib.limits.fluctuations import covariance
+from sirlib.model.epidemics import Epidemic
+
+
+def discounted_cost(
+    model: Epidemic, n: int, *, cost_rate: float, discount_rate: float, horizon: float
+) -> float:
+    r"""The cost :math:`\int_0^T e^{-\gamma t} E\,e^{\zeta I_t}\,dt`, with Gaussian :math:`I_t`.
+
+    The mean of I comes from `limit` and its variance from `covariance`.
+
+    Parameters
+    ----------
+    cost_rate
+        ζ. The Gaussian value is sound only for ζ of order :math:`n^{-1/2}` or less.
+    discount_rate, horizon
+        γ and T.
+
+    References
+    ----------
+    KhudaBukhsh, Woroszylo, Rempała and Koeppl, (5.3).
+    """
+    n, c = check.whole("n", n, 1), check.real("cost_rate", cost_rate)
+    discount = check.non_negative("discount_rate", discount_rate)
+    # Panels shrink toward time 0, where a fast epidemic does all its changing.
+    edges = check.positive("horizon", horizon) * np.append(0, np.geomspace(1e-4, 1, 60))
+    points, weights = np.polynomial.legendre.leggauss(8)
+    widths = np.diff(edges)[:, None] / 2
+    times = (edges[:-1, None] + widths * (points + 1)).ravel()
+    variance = covariance(model, times, of=["I"])[:, 0, 0]
+    exponent = n * c * (limit(model, times).I.to_numpy() + c * variance / 2) - discount * times
+    if exponent.max() > 700:
+        raise ValueError(f"cost_rate={c} makes a cost beyond 1e300 for n={n:,}; take it smaller")
+    return float((widths * weights).ravel() @ np.exp(exponent))

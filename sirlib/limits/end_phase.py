@@ -1,0 +1,65 @@
+"""What a major outbreak leaves behind."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from sirlib.limits.outbreak import Outbreak
+from sirlib.model.epidemics import Epidemic, resolve
+
+
+@dataclass(frozen=True, eq=False)
+class EndPhase:
+    r"""What a major outbreak leaves behind.
+
+    Attributes
+    ----------
+    susceptible : float
+        :math:`q^*`, the share of vertices still susceptible.
+    theta : float
+        The chance that infection never comes down a given edge.
+    neighbour_escapes : float
+        :math:`\tilde q^*`, the chance that a neighbour is not infected by its other edges.
+    susceptible_neighbour : float
+        The chance that a given neighbour of a survivor is a survivor too.
+    r0 : float
+        :math:`R_0^*`, the reproduction number among the survivors.
+    degrees : Series
+        The degree law of the survivors, listed up to degree 4,096 or the law's last if it has one.
+    """
+
+    susceptible: float
+    theta: float
+    neighbour_escapes: float
+    susceptible_neighbour: float
+    r0: float
+    degrees: pd.Series
+
+
+def end_phase(model: Epidemic) -> EndPhase:
+    r"""The population that a major outbreak leaves susceptible.
+
+    References
+    ----------
+    Lashari, Serafimović and Trapman, (2.8), (2.16), (2.20), (5.8) and (5.10). Andersson, section 5.
+
+    Examples
+    --------
+    >>> round(sl.end_phase(sl.SIR(sl.Poisson(5), infection_rate=1, recovery_rate=1)).r0, 4)
+    0.2684
+    """
+    outbreak = Outbreak(*resolve(model))
+    outbreak.require_supercritical("end_phase")
+    u, k = outbreak.final_u, outbreak.degrees
+    theta, left = 1 - u, outbreak.derivative(u)
+    whole = (k == np.floor(k)) & (k < 2**40)
+    shares = outbreak.susceptible[whole] * theta ** k[whole] / (left or 1)
+    return EndPhase(
+        susceptible=left,
+        theta=theta,
+        neighbour_escapes=max(0.0, 1 - outbreak.reached(u)),
+        susceptible_neighbour=outbreak.unreached(u) / (theta or 1),
+        r0=outbreak.psi * outbreak.onward(u),
+        degrees=pd.Series(shares, pd.Index(k[whole].astype(np.int64), name="degree"), name="share"),
+    )

@@ -1,0 +1,44 @@
+"""The main predictions for one model, as `compare` shows them."""
+
+import contextlib
+import math
+
+import numpy as np
+import pandas as pd
+
+from sirlib.limits.branching import outbreak_probability
+from sirlib.limits.course import course_of
+from sirlib.limits.duration import duration_law
+from sirlib.limits.final import final_size, r0
+from sirlib.limits.outbreak import Outbreak
+from sirlib.limits.rates import duration_constant
+from sirlib.model.epidemics import Epidemic, resolve
+from sirlib.model.transmission import InTime
+
+
+def overview(model: Epidemic, n: int, extinction: str) -> tuple[dict[str, float], pd.Series | None]:
+    """The quantities of `compare` by name, and the share infective by time, if there is any."""
+    size = final_size(model)
+    result = {"R0": r0(model), "outbreak probability": outbreak_probability(model)}
+    result |= {"final size": size, "peak": 0.0}
+    if size < 1e-9:
+        return result, None
+    # Each raises if the model is outside its theory; the table then does without.
+    with contextlib.suppress(ValueError):
+        result["duration"] = duration_constant(model, extinction=extinction) * math.log(n)
+    with contextlib.suppress(ValueError):
+        result["duration"] = float(duration_law(model, n, extinction=extinction).mean())
+    outbreak = Outbreak(*resolve(model))
+    s0 = outbreak.derivative(0.0) - size / 2 if outbreak.few_cases else None
+    transmission = outbreak.transmission
+    span = 1 / (transmission.beta or 1) if isinstance(transmission, InTime) else 1.0
+    while True:
+        times = np.linspace(-span * outbreak.few_cases, span, 2001)
+        course = course_of(
+            outbreak, times if isinstance(transmission, InTime) else np.unique(times.round()), s0
+        )
+        cases = outbreak.infected.sum() + outbreak.derivative(0.0) - course.S.iloc[-1]
+        falling = course.I.iloc[-1] < 0.01 * course.I.max() or extinction == "weak"
+        if cases > (1 - 1e-4) * size and (falling or span > 1e6):
+            return result | {"peak": float(course.I.max())}, course.I
+        span *= 4

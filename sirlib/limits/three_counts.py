@@ -1,0 +1,137 @@
+"""The limit of the SI epidemic in three counts, S, SI and SS, as KhudaBukhsh, Woroszylo, Rempała
+and Koeppl state it.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import scipy
+from numpy.typing import ArrayLike
+
+from sirlib import _arguments as check
+from sirlib._arguments import Floats
+from sirlib.limits.course import course_of
+from sirlib.limits.fluctuations import require_moments
+from sirlib.limits.numerics import until
+from sirlib.limits.outbreak import Outbreak
+from sirlib.limits.tilting import Tilted, tilt
+from sirlib.model.epidemics import Epidemic, resolve
+
+COUNTS = ["S", "SI", "SS"]
+
+
+class Logs(NamedTuple):
+    """The limit is followed in logarithms, which keeps ratios of vanishing counts accurate."""
+
+    S: float
+    SI: float
+    SS: float
+    theta: float
+
+
+class ThreeCounts:
+    """The solution of the equations of :ref:`si-limit-theorem`. Divided by the counts, they are
+
+        d log S / dt = -β SI / S,                 d log SS / dt = -2 β κ SI / S,
+        d log SI / dt = β κ (SS - SI) / S - β,    d log θ / dt = -β SI / (SI + SS).
+
+    κ is that of the law tilted by θ, or else the constant `closure`.
+    """
+
+    def __init__(
+        self, outbreak: Outbreak, times: ArrayLike, purpose: str, closure: float | None = None
+    ) -> None:
+        population = outbreak.population
+        self.beta, rho = outbreak.transmission.markov_rates(purpose)
+        population.require_share_infected(purpose)
+        require_moments(population, purpose)
+        self.times, self._closure, self._outbreak = check.time_grid(times), closure, outbreak
+        if rho or outbreak.immune.any():
+            raise ValueError(
+                f"{purpose} needs an SI model with no one immune, got recovery_rate={rho:g} and "
+                f"a share {outbreak.immune.sum():g} immune"
+            )
+        S, SI, SS = course_of(outbreak, [0])[COUNTS].to_numpy()[0]
+        if not (SI and SS):
+            raise ValueError(
+                f"{purpose} needs edges of both kinds at the start, got SI = {SI:g}, SS = {SS:g}"
+            )
+
+        @until
+        def over(_: float, state: Floats) -> float:
+            return Logs(*state).SI - math.log(1e-30 * SI)
+
+        self._course = scipy.integrate.solve_ivp(
+            self._slope, (0, self.times[-1] or 1), np.log([S, SI, SS, 1]), "DOP853",
+            dense_output=True, events=over, rtol=1e-11, atol=1e-11,
+        )  # fmt: skip
+        self.end = self._course.t[-1]
+
+    def logs(self, time: float) -> Logs:
+        return Logs(*self._course.sol(min(time, self.end)))
+
+    def degrees_left(self, logs: Logs) -> Tilted:
+        return tilt(self._outbreak.degrees, self._outbreak.susceptible, logs.theta)
+
+    def _slope(self, _: float, state: Floats) -> Floats:
+        logs = Logs(*state)
+        edges = np.array([logs.SI, logs.SS])
+        if self._closure is None:
+            # (SI + SS) / S is the mean degree. Left free, its rounding error would grow as 1 / θ.
+            k_bar, second = self.degrees_left(logs).factorial_moments(2)
+            SI_by_S, SS_by_S = k_bar * scipy.special.softmax(edges)
+            kappa, p_I = second / k_bar**2, SI_by_S / k_bar
+        else:
+            SI_by_S, SS_by_S = np.exp(np.minimum(edges - logs.S, 100))
+            kappa, p_I = self._closure, 0
+        growth = kappa * (SS_by_S - SI_by_S) - 1
+        return self.beta * np.array(
+            Logs(S=-SI_by_S, SI=growth, SS=-2 * kappa * SI_by_S, theta=-p_I)
+        )
+
+    def table(self) -> pd.DataFrame:
+        values = np.exp(self._course.sol(np.minimum(self.times, self.end))).T
+        return pd.DataFrame(values, pd.Index(self.times, name="time"), [*COUNTS, "theta"])
+
+
+def three_count_limit(model: Epidemic, times: ArrayLike) -> pd.DataFrame:
+    r"""The limit of S, SI, SS and θ for an `SI` model, from the equations of Theorem 1.
+
+    .. math::
+
+        \dot S = -\beta\,SI, \quad
+        \dot{SI} = \beta\kappa(\theta) \frac{SI}{S} (SS - SI) - \beta\,SI, \quad
+        \dot{SS} = -2\beta\kappa(\theta) \frac{SI \cdot SS}{S}, \quad
+        \dot\theta = -\beta \frac{SI}{v_S'(\theta)}.
+
+    References
+    ----------
+    KhudaBukhsh, Woroszylo, Rempała and Koeppl, Theorem 1.
+    """
+    return ThreeCounts(Outbreak(*resolve(model)), times, "three_count_limit").table()
+
+
+def pair_approximation(
+    model: Epidemic, times: ArrayLike, *, closure: float | None = None
+) -> pd.DataFrame:
+    """S, SI and SS from the equations of `three_count_limit` with κ held constant.
+
+    Parameters
+    ----------
+    closure
+        The constant. By default it is κ at time 0.
+
+    References
+    ----------
+    KhudaBukhsh, Woroszylo, Rempała and Koeppl, section 5.2.
+    """
+    if closure is None:
+        outbreak = Outbreak(*resolve(model))
+        S, first, second = (outbreak.derivative(0.0, order) for order in range(3))
+        closure = S * second / (first**2 or 1)
+    closure = check.non_negative("closure", closure)
+    return ThreeCounts(Outbreak(*resolve(model)), times, "pair_approximation", closure).table()[
+        COUNTS
+    ]

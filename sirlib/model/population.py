@@ -1,0 +1,110 @@
+"""The degrees and the start, as the limits and the simulators see them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from sirlib import _arguments as check
+from sirlib._arguments import Floats, Ints
+from sirlib.model.degrees import DegreeLaw
+from sirlib.model.graph import Graph
+
+_ROUNDING = 1e-12
+
+
+@dataclass(frozen=True)
+class Share:
+    """A share of the vertices: one `number`, or else a chance that is a `function` of degree."""
+
+    name: str
+    number: float = 0.0
+    function: Callable[[int], float] | None = None
+
+    @property
+    def by_degree(self) -> bool:
+        return self.function is not None
+
+    def at(self, degrees: Floats | Ints) -> Floats:
+        if self.function is None:
+            return np.full(degrees.size, self.number)
+        values = []
+        for degree in np.rint(np.minimum(degrees, 2**53)).astype(np.int64).tolist():
+            value = self.function(degree)
+            if isinstance(value, np.ndarray | np.generic) and value.ndim == 0:
+                value = value.item()
+            if isinstance(value, bool):
+                value = float(value)
+            values.append(check.probability(f"{self.name}({degree})", value))
+        return np.array(values)
+
+    def __str__(self) -> str:
+        return check.shown(self.function or self.number)
+
+
+@dataclass(frozen=True, eq=False)
+class IndexCases:
+    """The few first cases. They are chosen uniformly unless `vertices` or `degrees` lists them."""
+
+    count: int  # 0 if a share is infected
+    vertices: Ints
+    degrees: Ints  # as asked for; empty if the vertices are named
+
+    @property
+    def placed(self) -> bool:
+        return self.vertices.size + self.degrees.size > 0
+
+
+@dataclass(frozen=True, eq=False)
+class Population:
+    """The degrees, and who starts susceptible, infected and immune."""
+
+    law: DegreeLaw  # of the graph's degrees, if there is a graph
+    graph: Graph | None
+    infected: Share
+    recovered: Share
+    vaccination: Share
+    named_immune: Ints  # vertices, in order; the three shares are of the others
+    index: IndexCases
+
+    @property
+    def network(self) -> DegreeLaw | Graph:
+        return self.law if self.graph is None else self.graph
+
+    @property
+    def few_cases(self) -> bool:
+        return self.index.count > 0
+
+    def require_share_infected(self, purpose: str) -> None:
+        if self.few_cases:
+            raise ValueError(f"{purpose} needs a share infected at the start, got infected=0")
+
+    def degrees_of(self, vertices: Ints) -> Ints:
+        return self.graph.degrees[vertices] if self.graph and vertices.size else vertices[:0]
+
+    def candidates(self) -> list[tuple[int, int, Ints]]:
+        """Each degree asked of index cases, how many have it, and the vertices that could."""
+        if self.graph is None:
+            return []
+        degrees, counts = np.unique(self.index.degrees, return_counts=True)
+        return [
+            (k, wanted, np.setdiff1d(np.flatnonzero(self.graph.degrees == k), self.named_immune))
+            for k, wanted in zip(degrees.tolist(), counts.tolist(), strict=True)
+        ]
+
+    def shares(self, degrees: Floats | Ints) -> tuple[Floats, Floats, Floats]:
+        """`infected`, `recovered` and `vaccination` at each degree, among unnamed vertices."""
+        infected, recovered = self.infected.at(degrees), self.recovered.at(degrees)
+        vaccination = self.vaccination.at(degrees)
+        if self.graph and (named := self.named_immune.size):
+            # A number is a share of all vertices, but is chosen among the others.
+            for given, share in ((self.infected, infected), (self.recovered, recovered)):
+                share *= 1 if given.by_degree else self.graph.n / max(self.graph.n - named, 0.5)
+        if (over := np.flatnonzero(infected + recovered > 1 + _ROUNDING)).size:
+            where = over[0]
+            by_degree = self.infected.by_degree or self.recovered.by_degree
+            raise ValueError(
+                f"infected and recovered must sum to at most 1, got {infected[where]:g} and "
+                f"{recovered[where]:g}" + f" at degree {degrees[where]:g}" * by_degree
+            )
+        return infected, recovered, vaccination

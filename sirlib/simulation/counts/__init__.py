@@ -1,0 +1,1 @@
+"""The counts method: the epidemic event by event, with no graph."""

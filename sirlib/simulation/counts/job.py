@@ -1,0 +1,50 @@
+"""A batch of runs of the counts method."""
+
+import numpy as np
+
+from sirlib import _arguments as check
+from sirlib._arguments import Ints
+from sirlib.simulation.counts.chain import Chain, run_chain
+from sirlib.simulation.counts.steps import table_of_changes
+from sirlib.simulation.job import SUMMARY, Job, Output, Record, Request
+from sirlib.simulation.shared.by_degree import Batch, ByDegreeJob, draw_census, graph_obstacles
+from sirlib.simulation.shared.compiling import kernel
+from sirlib.simulation.shared.control import RUNS_DONE, STOP
+from sirlib.simulation.shared.random import start_stream
+
+
+def obstacles(request: Request) -> dict[str, bool]:
+    markov = request.transmission.recovery_rate is not None
+    return graph_obstacles(request) | {"periods that are not exponential": not markov}
+
+
+def new_job(request: Request) -> Job:
+    return CountsJob(request)
+
+
+class CountsJob(ByDegreeJob):
+    summary_columns = SUMMARY
+    path_columns = ("S", "I", "R", "free_S", "free_I", "free_R")
+
+    def __init__(self, request: Request) -> None:
+        super().__init__(request)
+        beta, rho = request.transmission.markov_rates("method='counts'")
+        self._chain = Chain(beta, rho, table_of_changes(self.n))
+        self.memory = 100.0 * min(self.n, self._degrees[-1])
+        check.require_memory(f"method='counts' on {request.population.law}", self.memory)
+
+    def _run_alike(self, batch: Batch, output: Output, control: Ints) -> None:
+        _run_batch(batch, self._chain, Record(self.times, output.summary, output.paths), control)
+
+
+@kernel
+def _run_batch(batch: Batch, chain: Chain, records: Record, control: Ints) -> None:
+    """Fill the summary (float64[runs, 5]) and the paths (int64[runs, times, 6])."""
+    rng = np.empty(4, dtype=np.uint64)
+    for row in range(records.summary.shape[0]):
+        if control[STOP]:
+            return
+        start_stream(rng, batch.key, batch.first + row)
+        record = Record(records.times, records.summary[row], records.path[row])
+        run_chain(rng, draw_census(rng, batch.recipe), chain, record, control)
+        control[RUNS_DONE] += 1

@@ -1,0 +1,1 @@
+"""The graph method: any period on any graph, given or newly wired."""

@@ -1,0 +1,131 @@
+"""The runs of the graph method: on a given graph, on its rewirings, or on new graphs."""
+
+import numpy as np
+
+from sirlib import _arguments as check
+from sirlib._arguments import Ints
+from sirlib.model.degrees import degree_nodes
+from sirlib.model.graph import Graph, rows_of
+from sirlib.simulation.graph.first_cases import Seeding, place
+from sirlib.simulation.graph.run import run_on_graph
+from sirlib.simulation.graph.simple import has_simple_graph
+from sirlib.simulation.graph.spread import Workspace, new_workspace
+from sirlib.simulation.graph.wiring import draw_degrees, require_graph_memory, wire
+from sirlib.simulation.job import GENERATION_SIZES, SUMMARY, Job, Output, Record, Request, Runner
+from sirlib.simulation.shared.control import RUNS_DONE, STOP
+from sirlib.simulation.shared.random import new_stream
+from sirlib.simulation.shared.rule import rule_of, with_periods
+from sirlib.simulation.shared.start import Recipes, plan_start
+
+_WORKSPACE_BYTES_A_VERTEX = 33
+_NO_CLASSES = np.empty(0, dtype=np.int32)
+
+
+def obstacles(request: Request) -> dict[str, bool]:
+    return {}
+
+
+def new_job(request: Request) -> Job:
+    if (graph := request.population.graph) is None:
+        return NewGraphJob(request)
+    return (RewiredGraphJob if request.sampling.rewire else GivenGraphJob)(request, graph)
+
+
+class GraphJob(Job):
+    summary_columns = (*SUMMARY, "weak_extinction", *GENERATION_SIZES)
+    path_columns = ("S", "I", "R", "SI", "SS")
+
+    def __init__(self, request: Request) -> None:
+        super().__init__(request)
+        self._rule, self._period_law = rule_of(request.transmission)
+        self._keep_cases, self._simple = request.recording.transmissions, request.sampling.simple
+
+    def _prepare(self, rng: Ints, run: int, control: Ints) -> tuple[Graph, Seeding]:
+        raise NotImplementedError
+
+    def runner(self) -> Runner:
+        work = new_workspace(self.n)
+
+        def run_all(first: int, output: Output, control: Ints) -> None:
+            nonlocal work
+            for row in range(len(output.summary)):
+                rng = new_stream(self.key, first + row)
+                graph, seeding = self._prepare(rng, first + row, control)
+                if work.queue.size <= graph.m:
+                    work = work._replace(queue=np.empty(graph.m + graph.m // 16 + 1, np.int64))
+                record = Record(self.times, output.summary[row], output.paths[row])
+                for rule in with_periods(
+                    self._rule, self._period_law, self.key, first + row, self.n
+                ):
+                    index_cases, cases = run_on_graph(
+                        rng.copy(), rows_of(graph), seeding, rule, work, record, control
+                    )
+                    if control[STOP]:
+                        return
+                    if cases <= rule.listed.size:
+                        break
+                if self._keep_cases:
+                    output.cases[row] = _case_columns(work, index_cases, cases)
+                control[RUNS_DONE] += 1
+                del graph, seeding  # before the next is wired
+
+        return run_all
+
+
+class GivenGraphJob(GraphJob):
+    def __init__(self, request: Request, graph: Graph) -> None:
+        super().__init__(request)
+        self._graph, population = graph, request.population
+        self.memory = _WORKSPACE_BYTES_A_VERTEX * graph.n + 8.0 * graph.m
+        check.require_memory(f"an epidemic on {graph}", self.memory)
+        degrees = degree_nodes(population.law)[0]
+        start, class_of = plan_start(population, graph.n, degrees), _NO_CLASSES
+        if start.by_chance:
+            class_of = np.searchsorted(degrees, graph.degrees).astype(np.int32)
+        named = population.index.vertices
+        groups = [(found, wanted) for _, wanted, found in population.candidates()]
+        placed = place(population.named_immune, [(named, named.size), *groups])
+        self._seeding = Seeding(start, placed, class_of)
+
+    def _prepare(self, rng: Ints, run: int, control: Ints) -> tuple[Graph, Seeding]:
+        return self._graph, self._seeding
+
+
+class RewiredGraphJob(GivenGraphJob):
+    def __init__(self, request: Request, graph: Graph) -> None:
+        super().__init__(request, graph)
+        self._degrees = graph.degrees
+        self.memory = require_graph_memory(self.n, 2.0 * graph.m, self._simple, self.memory)
+        if self._simple and not has_simple_graph(self._degrees):
+            raise ValueError(f"no simple graph has the degrees of {graph}; use simple=False")
+
+    def _prepare(self, rng: Ints, run: int, control: Ints) -> tuple[Graph, Seeding]:
+        return wire(rng, self._degrees, self._simple, control), self._seeding
+
+
+class NewGraphJob(GraphJob):
+    def __init__(self, request: Request) -> None:
+        super().__init__(request)
+        n, population = self.n, request.population
+        drawn = n - population.index.degrees.size
+        half_edges = drawn * population.law.moment(1) + population.index.degrees.sum(dtype=float)
+        extra = _WORKSPACE_BYTES_A_VERTEX * n + 4 * half_edges
+        self.memory = require_graph_memory(n, half_edges, self._simple, extra)
+        self._recipes = Recipes(population, n, request.sampling.fixed_degrees)
+        self._placed = place(np.empty(0), [(np.arange(drawn, n), n - drawn)])
+
+    def _prepare(self, rng: Ints, run: int, control: Ints) -> tuple[Graph, Seeding]:
+        classes, start, index_degrees = self._recipes.for_run(self.key, run)
+        degrees, sizes = draw_degrees(rng, classes, index_degrees, self._simple)
+        class_of = _NO_CLASSES
+        if start.by_chance:
+            class_of = np.repeat(np.arange(sizes.size, dtype=np.int32), sizes)
+        return wire(rng, degrees, self._simple, control), Seeding(start, self._placed, class_of)
+
+
+def _case_columns(work: Workspace, index_cases: int, cases: int) -> tuple[np.ndarray, ...]:
+    """Vertex, infection time, recovery time and infector (-1 for an index case), by rank."""
+    infectors = np.full(cases, -1, dtype=np.int32)
+    infectors[index_cases:] = work.order[work.infector[index_cases:cases]]
+    columns = work.order, work.infected_at, work.recovered_at
+    return *(column[:cases].copy() for column in columns), infectors

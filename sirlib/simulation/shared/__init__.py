@@ -1,0 +1,1 @@
+"""What the methods share: compilation, random numbers, and the population of a run."""

@@ -1,0 +1,63 @@
+"""A model's rate and infectious period, in the form that a kernel can draw from."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from sirlib._arguments import Floats, Ints
+from sirlib.model.period_laws import ExponentialLaw, GammaLaw, PeriodLaw
+from sirlib.model.transmission import InTime, Transmission
+from sirlib.simulation.shared.compiling import inlined
+from sirlib.simulation.shared.random import exponential, gamma, side_generator
+
+EXPONENTIAL, GAMMA, LISTED, GENERATIONS = range(4)
+
+
+class Rule(NamedTuple):
+    """How infection spreads."""
+
+    kind: int
+    contact: float  # β, or p for GENERATIONS
+    scale: float = 0.0  # of an EXPONENTIAL or GAMMA period
+    shape: float = 0.0
+    longest: float = np.inf
+    listed: Floats = np.empty(0)  # LISTED periods, drawn beforehand in Python
+
+
+def rule_of(transmission: Transmission) -> tuple[Rule, PeriodLaw | None]:
+    """The kernel's rule, and the law whose periods must be listed for it, if any."""
+    if not isinstance(transmission, InTime):
+        return Rule(GENERATIONS, transmission.psi), None
+    beta, period = transmission.beta, transmission.period
+    if isinstance(period, GammaLaw):
+        return Rule(GAMMA, beta, 1 / period.tail_rate, period.shape), None
+    if isinstance(period, ExponentialLaw):
+        scale = 1 / period.rate if period.rate else np.inf
+        return Rule(EXPONENTIAL, beta, scale, longest=period.longest), None
+    return Rule(LISTED, beta), period
+
+
+@inlined
+def draw_period(rng: Ints, rule: Rule, rank: int) -> float:
+    if rule.kind == GAMMA:
+        return rule.scale * gamma(rng, rule.shape)
+    if rule.kind == LISTED:
+        return rule.listed[rank]
+    if rule.scale == np.inf:
+        return rule.longest
+    return min(rule.scale * exponential(rng), rule.longest)
+
+
+def with_periods(
+    rule: Rule, law: PeriodLaw | None, key: Ints, run: int, most: int
+) -> Iterator[Rule]:
+    """The rule with ever longer lists that begin alike, so that a small outbreak draws few."""
+    if law is None:
+        yield rule
+        return
+    generator = side_generator(key, run, purpose=1)
+    while True:
+        more = min(max(64, 15 * rule.listed.size), most - rule.listed.size)
+        rule = rule._replace(listed=np.append(rule.listed, law.draw(more, generator)))
+        yield rule
