@@ -16,7 +16,7 @@ from sirlib._arguments import Floats
 
 # The rows of Σ: three counts, and then the S_k.
 SI, SS, I = range(3)
-CLASSES = slice(3, None)
+CLASSES, _SI_AND_I = slice(3, None), slice(SI, I + 1, I - SI)
 
 
 class Means(NamedTuple):
@@ -42,12 +42,12 @@ class Moment(NamedTuple):
 
 
 def pack(means: Means, Sigma: Floats) -> Floats:
-    return np.append(means, Sigma)
+    return np.concatenate([means, Sigma.ravel()])
 
 
 def unpack(state: Floats) -> tuple[Means, Floats]:
     means, entries = state[: len(Means._fields)], state[len(Means._fields) :]
-    return Means(*means), entries.reshape(math.isqrt(entries.size), -1)
+    return Means(*means.tolist()), entries.reshape(math.isqrt(entries.size), -1)
 
 
 class LinearNoise:
@@ -126,7 +126,7 @@ class LinearNoise:
         is SI and that of j² is SIS + SI.
         """
         squares = np.array([[means.SIS + now.SI, now.SI], [now.SI, means.I]])
-        v[np.ix_([SI, I], [SI, I])] += self._rho * squares
+        v[_SI_AND_I, _SI_AND_I] += self._rho * squares
 
     def _mean_slopes(self, now: Moment, means: Means) -> Means:
         """Volz's equations (:ref:`forms-volz`), and those of I and SIS.

@@ -21,7 +21,7 @@ def draws(function, size, *arguments):
             values[i] = function(rng, *arguments)
         return values
 
-    return fill(random.new_stream(seed_key(1), 0), np.empty(size), arguments)
+    return fill(random.new_streams(seed_key(1), 0)[0], np.empty(size), arguments)
 
 
 def test_the_generator_is_numpys_sfc64():
@@ -106,7 +106,7 @@ def test_hypergeometric_at_the_ends_of_its_range(marked, unmarked, size):
 
 
 def test_a_sample_of_classes_is_hypergeometric():
-    rng, taken = random.new_stream(seed_key(2), 0), np.zeros((20_000, 3), dtype=np.int64)
+    rng, taken = random.new_streams(seed_key(2), 0)[0], np.zeros((20_000, 3), dtype=np.int64)
     for sample in taken:
         sampling.move_sample(rng, np.array([300, 50, 650]), sample, 400)
     assert (taken.sum(axis=1) == 400).all()
@@ -126,7 +126,7 @@ def test_the_power_laws_tail_is_drawn_from_the_exact_law():
 def test_streams_of_neighbouring_runs_and_seeds_are_independent():
     first = np.array(
         [
-            [random.draw_below(random.new_stream(key, run), 8) for run in range(200)]
+            [random.draw_below(random.new_streams(key, run)[0], 8) for run in range(200)]
             for key in map(seed_key, range(200))
         ]
     )

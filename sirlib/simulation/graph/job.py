@@ -12,8 +12,8 @@ from sirlib.simulation.graph.simple import has_simple_graph
 from sirlib.simulation.graph.spread import Workspace, new_workspace
 from sirlib.simulation.graph.wiring import draw_degrees, require_graph_memory, wire
 from sirlib.simulation.job import GENERATION_SIZES, SUMMARY, Job, Output, Record, Request, Runner
-from sirlib.simulation.shared.control import RUNS_DONE, STOP
-from sirlib.simulation.shared.random import new_stream
+from sirlib.simulation.shared.control import STOP
+from sirlib.simulation.shared.random import new_streams
 from sirlib.simulation.shared.rule import rule_of, with_periods
 from sirlib.simulation.shared.start import Recipes, plan_start
 
@@ -34,6 +34,7 @@ def new_job(request: Request) -> Job:
 class GraphJob(Job):
     summary_columns = (*SUMMARY, "weak_extinction", *GENERATION_SIZES)
     path_columns = ("S", "I", "R", "SI", "SS")
+    _wires = True  # a graph for each run
 
     def __init__(self, request: Request) -> None:
         super().__init__(request)
@@ -48,31 +49,34 @@ class GraphJob(Job):
 
         def run_all(first: int, output: Output, control: Ints) -> None:
             nonlocal work
-            for row in range(len(output.summary)):
-                rng = new_stream(self.key, first + row)
-                graph, seeding = self._prepare(rng, first + row, control)
+            runs = len(output.summary)
+            streams = new_streams(self.key, first, runs)
+            # Runs share a call of the kernel unless Python has work to do between them.
+            alone = self._wires or self._keep_cases or self._period_law is not None
+            for part in (slice(row, row + 1) for row in range(runs)) if alone else [slice(0, runs)]:
+                run = first + part.start
+                graph, seeding = self._prepare(streams[part.start], run, control)
                 if work.queue.size <= graph.m:
                     work = work._replace(queue=np.empty(graph.m + graph.m // 16 + 1, np.int64))
-                record = Record(self.times, output.summary[row], output.paths[row])
-                for rule in with_periods(
-                    self._rule, self._period_law, self.key, first + row, self.n
-                ):
+                records = Record(self.times, output.summary[part], output.paths[part])
+                for rule in with_periods(self._rule, self._period_law, self.key, run, self.n):
                     index_cases, cases = run_on_graph(
-                        rng.copy(), rows_of(graph), seeding, rule, work, record, control
+                        streams[part].copy(), rows_of(graph), seeding, rule, work, records, control
                     )
                     if control[STOP]:
                         return
                     if cases <= rule.listed.size:
                         break
                 if self._keep_cases:
-                    output.cases[row] = _case_columns(work, index_cases, cases)
-                control[RUNS_DONE] += 1
+                    output.cases[part.start] = _case_columns(work, index_cases, cases)
                 del graph, seeding  # before the next is wired
 
         return run_all
 
 
 class GivenGraphJob(GraphJob):
+    _wires = False
+
     def __init__(self, request: Request, graph: Graph) -> None:
         super().__init__(request)
         self._graph, population = graph, request.population
@@ -92,6 +96,8 @@ class GivenGraphJob(GraphJob):
 
 
 class RewiredGraphJob(GivenGraphJob):
+    _wires = True
+
     def __init__(self, request: Request, graph: Graph) -> None:
         super().__init__(request, graph)
         self._degrees = graph.degrees

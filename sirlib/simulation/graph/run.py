@@ -1,4 +1,4 @@
-"""One run on a graph that is already wired."""
+"""Runs on a graph that is already wired."""
 
 from sirlib._arguments import Ints
 from sirlib.model.graph import Rows
@@ -11,45 +11,59 @@ from sirlib.simulation.graph.tally import (
     find_peak,
 )
 from sirlib.simulation.job import Record
-from sirlib.simulation.shared.compiling import kernel
-from sirlib.simulation.shared.control import STOP
+from sirlib.simulation.shared.compiling import inlined, kernel
+from sirlib.simulation.shared.control import RUNS_DONE, STOP
 from sirlib.simulation.shared.rule import GENERATIONS, LISTED, Rule
 
 
 @kernel
 def run_on_graph(
-    rng: Ints,
+    streams: Ints,
     rows: Rows,
     seeding: Seeding,
     rule: Rule,
     work: Workspace,
-    record: Record,
+    records: Record,
     control: Ints,
 ) -> tuple[int, int]:
-    """Fill the summary (float64[8]) and the path; return the numbers of index cases and of all."""
-    summary = record.summary
-    index_cases, immune = choose_vertices(rng, seeding, work.taken, work.order, control)
-    if rule.kind == GENERATIONS:
-        cases = spread_by_generation(rng, rows, rule.contact, index_cases, work, control)
-    else:
-        cases = spread_in_time(rng, rows, rule, index_cases, work, control)
-    if control[STOP]:
-        return 0, 0
-    if rule.kind != LISTED or cases <= rule.listed.size:
-        summary[:] = 0
-        if cases:
-            summary[0], summary[3] = cases, work.infected_at[cases - 1]
-            summary[1], summary[2] = find_peak(work.infected_at[:cases], work.recovered_at[:cases])
-            summary[4], summary[5] = find_extinctions(rows, work, cases)
-            summary[6], summary[7] = count_generations(work.infector, index_cases, cases)
-        if record.times.size:
-            count_curves(rows, work, cases, immune, record, control)
+    """A run for each of `streams` (uint64[runs, 4]), into summary (float64[runs, 8]) and paths.
+
+    Returns the last run's numbers of index cases and of all cases, which `work` still lists.
+    """
+    index_cases = cases = 0
+    for row in range(streams.shape[0]):
+        rng, summary = streams[row], records.summary[row]
+        index_cases, immune = choose_vertices(rng, seeding, work.taken, work.order, control)
+        if rule.kind == GENERATIONS:
+            cases = spread_by_generation(rng, rows, rule.contact, index_cases, work, control)
+        else:
+            cases = spread_in_time(rng, rows, rule, index_cases, work, control)
+        if control[STOP]:
+            return 0, 0
+        if rule.kind != LISTED or cases <= rule.listed.size:
+            summary[:] = 0
+            if cases:
+                summary[0], summary[3] = cases, work.infected_at[cases - 1]
+                summary[1], summary[2] = find_peak(
+                    work.infected_at[:cases], work.recovered_at[:cases]
+                )
+                summary[4], summary[5] = find_extinctions(rows, work, cases)
+                summary[6], summary[7] = count_generations(work.infector, index_cases, cases)
+            if records.times.size:
+                record = Record(records.times, summary, records.path[row])
+                count_curves(rows, work, cases, immune, record, control)
+            control[RUNS_DONE] += 1
+        _clear(work, cases, immune)
+    return index_cases, cases
+
+
+@inlined
+def _clear(work: Workspace, cases: int, immune: int) -> None:
     n = work.order.size
     if cases + immune > n // 16:
-        work.taken[:] = 0
-        work.times_left[:] = 0
+        for v in range(n):
+            work.taken[v] = work.times_left[v] = 0
     else:
         for listed in (work.order[:cases], work.order[n - immune :]):
             for v in listed:
                 work.taken[v] = work.times_left[v] = 0
-    return index_cases, cases

@@ -13,7 +13,7 @@ from sirlib.simulation.graph.simple import has_simple_graph, pair_simply
 from sirlib.simulation.scheduling import in_threads
 from sirlib.simulation.shared.control import STOP
 from sirlib.simulation.shared.degrees import DegreeClasses, DegreeSource, draw_class_sizes
-from sirlib.simulation.shared.random import draw_below, new_stream
+from sirlib.simulation.shared.random import draw_below, new_streams
 
 _REDRAWS = 100
 
@@ -75,7 +75,7 @@ def configuration_graph(
     key = check.seed_key(seed)
 
     def make(control: Ints) -> Graph:
-        rng = new_stream(key, 0)
+        (rng,) = new_streams(key, 0)
         if source is None:
             degrees = given
             _make_even(rng, degrees, degrees.size)

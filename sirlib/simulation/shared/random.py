@@ -47,10 +47,16 @@ def copy_stream(source: Ints, target: Ints) -> None:
     target[0], target[1], target[2], target[3] = source[0], source[1], source[2], source[3]
 
 
-def new_stream(key: Ints, run: int) -> Ints:
-    rng = np.empty(4, dtype=uint64)
-    start_stream(rng, key, run)
-    return rng
+@hot
+def _start_streams(streams: Ints, key: Ints, first: int) -> None:
+    for row in range(streams.shape[0]):
+        start_stream(streams[row], key, first + row)
+
+
+def new_streams(key: Ints, first: int, runs: int = 1) -> Ints:
+    streams = np.empty((runs, 4), dtype=uint64)
+    _start_streams(streams, key, first)
+    return streams
 
 
 def side_generator(key: Ints, run: int, purpose: int) -> np.random.Generator:
