@@ -17,6 +17,7 @@ from sirlib.model.transmission import InTime
 from sirlib.simulation.ensemble import Ensemble
 from sirlib.simulation.job import Recording, Request, Sampling
 from sirlib.simulation.scheduling import Workers, new_workers, run_job
+from sirlib.simulation.shared.compiling import require_compiler
 from sirlib.simulation.tables import case_table, path_table, summary_table
 
 # The default is the first that meets no obstacle.
@@ -116,6 +117,7 @@ def new_request(
 
 
 def run_request(request: Request, runs: int, method: str | None, workers: Workers) -> Runs:
+    require_compiler()
     runs, method = check.whole("runs", runs, 1), _choose_method(request, method)
     job, keep_cases = _METHODS[method].new_job(request), request.recording.transmissions
     results = runs * (120.0 + 60 * job.times.size + 80 * job.n * keep_cases)

@@ -20,8 +20,9 @@ from sirlib.simulation.counts.steps import Bounds, Counts, Infectives, join, tak
 from sirlib.simulation.counts.urn import FRONT, new_tree
 from sirlib.simulation.counts.victims import Susceptibles, draw_victims, new_susceptibles
 from sirlib.simulation.job import Record
+from sirlib.simulation.shared.arrays import zeros
 from sirlib.simulation.shared.by_degree import Census
-from sirlib.simulation.shared.compiling import hot, inlined, kernel
+from sirlib.simulation.shared.compiling import hot, inlined, inner
 from sirlib.simulation.shared.control import CASES, STOP
 from sirlib.simulation.shared.intrinsics import LANES, stack_node, stack_rng
 from sirlib.simulation.shared.random import bits, copy_stream
@@ -38,7 +39,7 @@ class Chain(NamedTuple):
     changes: Ints  # see `table_of_changes`
 
 
-class _Space(NamedTuple):
+class Space(NamedTuple):
     """The arrays that a run works in. The middle five are as in `Infectives`."""
 
     susceptibles: Susceptibles
@@ -51,9 +52,8 @@ class _Space(NamedTuple):
     clock: Floats  # the time of each step of a block
 
 
-@kernel
-def run_chain(rng: Ints, census: Census, chain: Chain, record: Record, control: Ints) -> None:
-    """One run. Fills the summary (float64[5]) and the path (int64[times, 6])."""
+@inner
+def new_space(census: Census, chain: Chain) -> Space:
     degrees, numbers = census
     shared = LANES
     while True:
@@ -64,17 +64,20 @@ def run_chain(rng: Ints, census: Census, chain: Chain, record: Record, control: 
             break
         shared *= 2
     slots = shared + hubs
-    space = _Space(
+    free, next_hub = zeros(slots), zeros(1)
+    for slot in range(slots):
+        free[slot] = slot
+    next_hub[0] = shared
+    return Space(
         susceptibles=new_susceptibles(degrees, numbers[0], chain.changes, 2 * _LONGEST_BLOCK),
         edge_tree=new_tree(slots - FRONT),
         vertex_tree=new_tree(slots - FRONT),
         shared=shared,
-        free=np.arange(slots),
-        next_hub=np.full(1, shared),
-        history=np.empty(_LONGEST_BLOCK + 1, np.int64),
+        free=free,
+        next_hub=next_hub,
+        history=zeros(_LONGEST_BLOCK + 1),
         clock=np.empty(_LONGEST_BLOCK + 1),
     )
-    _run(rng, numbers, chain, space, record, control)
 
 
 @inlined
@@ -122,9 +125,10 @@ def _record(row: Ints, n: int, S: int, free_S: int, counts: Counts) -> None:
 
 
 @hot
-def _run(
-    stream: Ints, numbers: Ints, chain: Chain, space: _Space, record: Record, control: Ints
+def run_chain(
+    stream: Ints, numbers: Ints, chain: Chain, space: Space, record: Record, control: Ints
 ) -> None:
+    """One run from the `numbers` of a census. Fills summary (float64[5]) and path."""
     (beta, rho, changes), (times, summary, path) = chain, record
     susceptibles, edge_tree, vertex_tree, shared, free, next_hub, history, clock = space
     by_edge, by_vertex, rng = stack_node(changes), stack_node(changes), stack_rng(stream)

@@ -1,15 +1,14 @@
 """A batch of runs of the counts method."""
 
-import numpy as np
-
 from sirlib import _arguments as check
 from sirlib._arguments import Ints
-from sirlib.simulation.counts.chain import Chain, run_chain
+from sirlib.simulation.counts.chain import Chain, new_space, run_chain
 from sirlib.simulation.counts.steps import table_of_changes
 from sirlib.simulation.job import SUMMARY, Job, Output, Record, Request
 from sirlib.simulation.shared.by_degree import Batch, ByDegreeJob, draw_census, graph_obstacles
 from sirlib.simulation.shared.compiling import kernel
 from sirlib.simulation.shared.control import RUNS_DONE, STOP
+from sirlib.simulation.shared.intrinsics import stack_rng
 from sirlib.simulation.shared.random import start_stream
 
 
@@ -40,11 +39,12 @@ class CountsJob(ByDegreeJob):
 @kernel
 def _run_batch(batch: Batch, chain: Chain, records: Record, control: Ints) -> None:
     """Fill the summary (float64[runs, 5]) and the paths (int64[runs, times, 6])."""
-    rng = np.empty(4, dtype=np.uint64)
+    rng = stack_rng(batch.key)
     for row in range(records.summary.shape[0]):
         if control[STOP]:
             return
         start_stream(rng, batch.key, batch.first + row)
         record = Record(records.times, records.summary[row], records.path[row])
-        run_chain(rng, draw_census(rng, batch.recipe), chain, record, control)
+        census = draw_census(rng, batch.recipe)
+        run_chain(rng, census.numbers, chain, new_space(census, chain), record, control)
         control[RUNS_DONE] += 1

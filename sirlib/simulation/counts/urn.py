@@ -8,7 +8,8 @@ stack, it lives in vector registers. Its `tree` holds the other slots, so a hub 
 import numpy as np
 
 from sirlib._arguments import Ints
-from sirlib.simulation.shared.compiling import inlined, kernel
+from sirlib.simulation.shared.arrays import zeros
+from sirlib.simulation.shared.compiling import inlined, inner
 from sirlib.simulation.shared.intrinsics import LANES, add_after, count_at_most
 
 FRONT = LANES - 1
@@ -16,10 +17,10 @@ FRONT = LANES - 1
 AFTER = np.triu(np.ones((LANES, LANES), dtype=np.int64), 1)
 
 
-@kernel
+@inner
 def new_tree(slots: int) -> Ints:
     size = LANES * (1 + slots // FRONT)
-    space = np.zeros(size + 8, dtype=np.int64)
+    space = zeros(size + 8)
     # A node that straddles cache lines defeats the forwarding of stores to loads.
     skip = (8 - np.int64(space.ctypes.data) // 8 % 8) % 8
     return space[skip : skip + size]

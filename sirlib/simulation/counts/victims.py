@@ -10,7 +10,8 @@ import numpy as np
 
 from sirlib._arguments import Ints
 from sirlib.simulation.counts.urn import FRONT, add, find_in_front, find_in_tree, new_tree
-from sirlib.simulation.shared.compiling import inlined, kernel
+from sirlib.simulation.shared.arrays import zeros
+from sirlib.simulation.shared.compiling import inlined, inner
 from sirlib.simulation.shared.intrinsics import LANES, rarely
 from sirlib.simulation.shared.random import ticket_below
 
@@ -28,16 +29,16 @@ class Susceptibles(NamedTuple):
     left: Ints  # the number of susceptible half-edges before each listed victim is infected
 
 
-@kernel
+@inner
 def new_susceptibles(degrees: Ints, numbers: Ints, like: Ints, most_listed: int) -> Susceptibles:
     """The front takes the dtype of `like`."""
-    weights, front = np.zeros(LANES, np.int64), np.zeros(LANES, like.dtype)
-    tree, left = new_tree(degrees.size), np.empty(most_listed + 1, np.int64)
+    weights, front = zeros(LANES), np.zeros(LANES, like.dtype)
+    tree, left = new_tree(degrees.size), zeros(most_listed + 1)
     for c, k in enumerate(degrees):
         weights[min(max(k - 1, 0), FRONT)] += k * numbers[c]
+        left[0] += k * numbers[c]
         if k > FRONT:
             add(front, tree, FRONT + c, k * numbers[c])
-    left[0] = weights.sum()
     return Susceptibles(weights, front, tree, degrees, left)
 
 

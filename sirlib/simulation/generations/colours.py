@@ -87,7 +87,8 @@ def _integrate_tails(beta: float, period: PeriodLaw, half_edges: int) -> Floats:
 def all_tails(widest: Floats) -> Floats:
     """`Colouring.tails` from its last row, by leaving out one half-edge at random at a time."""
     tails = np.empty(widest.size * (widest.size + 1) // 2)
-    tails[tails.size - widest.size :] = widest
+    for j in range(widest.size):  # assigning a slice would take a second longer to compile
+        tails[tails.size - widest.size + j] = widest[j]
     for free in range(widest.size - 1, 0, -1):
         row = free * (free + 1) // 2
         for j in range(free):

@@ -16,7 +16,8 @@ import numpy as np
 
 from sirlib._arguments import Floats, Ints
 from sirlib.simulation.generations.colours import Colouring, count_red
-from sirlib.simulation.shared.compiling import hot, inlined, kernel
+from sirlib.simulation.shared.arrays import zeros
+from sirlib.simulation.shared.compiling import hot, inlined, inner
 from sirlib.simulation.shared.control import STOP
 from sirlib.simulation.shared.random import below, exponential, uniform
 from sirlib.simulation.shared.sampling import binomial
@@ -24,6 +25,7 @@ from sirlib.simulation.shared.sampling import binomial
 # The free half-edges by kind, and the vertices infected so far.
 SUSCEPTIBLE, SPENT, RED, INFECTED = range(4)
 _ONE_BY_ONE = 32
+_ONE = np.int64(1)  # numba would compile each callee a second time for a literal 1
 
 
 class State(NamedTuple):
@@ -46,15 +48,15 @@ def _reach(spread: float) -> int:
     return int(15 * spread) + 80
 
 
-@kernel
+@inner
 def new_state(degrees: Ints, susceptible: Ints, pooled: int) -> State:
-    totals, widest = np.zeros(4, np.int64), 0.0
+    totals, widest = zeros(4), 0.0
     for c in range(degrees.size):
         totals[SUSCEPTIBLE] += degrees[c] * susceptible[c]
         widest = max(widest, min(math.sqrt(degrees[c]) / 2, susceptible[c]))
     return State(
-        degrees, susceptible, totals, np.zeros(1, np.int64), np.empty((degrees.size, 2), np.int64),
-        np.zeros(pooled, np.int64), np.empty(2 * _reach(widest + 1) + 2),
+        degrees, susceptible, totals, zeros(1), np.empty((degrees.size, 2), np.int64),
+        zeros(pooled), np.empty(2 * _reach(widest + 1) + 2),
     )  # fmt: skip
 
 
@@ -89,7 +91,7 @@ def place_hits(rng: Ints, state: State, colouring: Colouring, hits: int, control
             ticket -= state.degrees[c] * state.susceptible[c]
         state.susceptible[c] -= 1
         totals[SUSCEPTIBLE] -= state.degrees[c]
-        infect(rng, state, colouring, state.degrees[c] - 1, 1, control)
+        infect(rng, state, colouring, state.degrees[c] - 1, _ONE, control)
 
 
 @hot
@@ -153,7 +155,7 @@ def _hit_class(
         for _ in range(cases):
             before_first = math.log1p(uniform(rng) * math.expm1(-k * force)) / -force
             times = 1 + binomial(rng, k - 1 - min(int(before_first), k - 1), p)
-            _add_cases(rng, state, colouring, k - times, 1, control)
+            _add_cases(rng, state, colouring, k - times, _ONE, control)
             total += times
         return total
 

@@ -14,20 +14,16 @@ from sirlib.simulation.generations.hits import (
     RED,
     SPENT,
     SUSCEPTIBLE,
+    State,
     infect,
     new_state,
     place_hits,
 )
 from sirlib.simulation.job import SUMMARY, Job, Output, Record, Request
-from sirlib.simulation.shared.by_degree import (
-    Batch,
-    ByDegreeJob,
-    Census,
-    draw_census,
-    graph_obstacles,
-)
-from sirlib.simulation.shared.compiling import kernel
+from sirlib.simulation.shared.by_degree import Batch, ByDegreeJob, draw_census, graph_obstacles
+from sirlib.simulation.shared.compiling import inlined, kernel
 from sirlib.simulation.shared.control import CASES, RUNS_DONE, STOP
+from sirlib.simulation.shared.intrinsics import stack_rng
 from sirlib.simulation.shared.random import start_stream
 from sirlib.simulation.shared.rule import Rule, rule_of, with_periods
 from sirlib.simulation.shared.sampling import hypergeometric
@@ -88,21 +84,24 @@ def _run_batch(batch: Batch, colouring: Colouring, records: Record, control: Int
 
     Returns the number of runs finished, which is short of all if the listed periods run out.
     """
-    rng = np.empty(4, dtype=np.uint64)
+    rng = stack_rng(batch.key)
     for row in range(records.summary.shape[0]):
         start_stream(rng, batch.key, batch.first + row)
         record = Record(records.times, records.summary[row], records.path[row])
-        if not _run(rng, draw_census(rng, batch.recipe), colouring, record, control):
+        degrees, numbers = draw_census(rng, batch.recipe)
+        state = new_state(degrees, numbers[0], colouring.pooled)
+        if not _run(rng, numbers, state, colouring, record, control):
             return row
         control[RUNS_DONE] += 1
     return records.summary.shape[0]
 
 
-@kernel
-def _run(rng: Ints, census: Census, colouring: Colouring, record: Record, control: Ints) -> bool:
-    """One run, if it can finish."""
-    (degrees, numbers), (times, summary, path) = census, record
-    state = new_state(degrees, numbers[0], colouring.pooled)
+@inlined
+def _run(
+    rng: Ints, numbers: Ints, state: State, colouring: Colouring, record: Record, control: Ints
+) -> bool:
+    """One run from the `numbers` of a census, if it can finish."""
+    degrees, (times, summary, path) = state.degrees, record
     totals, n, not_immune = state.totals, 0, 0
     for c in range(degrees.size):
         not_immune += numbers[0, c] + numbers[1, c]

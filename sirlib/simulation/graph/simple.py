@@ -82,7 +82,7 @@ def _remove(table: Ints, key: int) -> None:
         table[_place(table, moved)] = moved
 
 
-@hot
+@kernel
 def _enter_edges(ends: Ints, table: Ints, control: Ints) -> int:
     """Move loops and repeats to the back, enter the other edges in the table, and count those."""
     for place in range(table.size):
@@ -128,7 +128,7 @@ def _switch(ends: Ints, table: Ints, i: int, j: int, both_entered: bool) -> bool
     return True
 
 
-@hot
+@kernel
 def _repair(rng: Ints, ends: Ints, table: Ints, good: int, control: Ints) -> bool:
     """Switch each loop or repeat with a good edge. Among dense degrees this can get stuck."""
     failures = 0
@@ -142,7 +142,7 @@ def _repair(rng: Ints, ends: Ints, table: Ints, good: int, control: Ints) -> boo
     return True
 
 
-@hot
+@kernel
 def _mix(rng: Ints, ends: Ints, table: Ints, switches: int, control: Ints) -> None:
     """Steps of the switch chain, whose stationary law is uniform on the simple graphs."""
     for _ in range(switches):

@@ -6,24 +6,26 @@ from sirlib._arguments import Floats, Ints
 from sirlib.model.graph import Rows
 from sirlib.simulation.graph.spread import Workspace
 from sirlib.simulation.job import Record
-from sirlib.simulation.shared.compiling import hot, inlined, kernel
+from sirlib.simulation.shared.arrays import zeros
+from sirlib.simulation.shared.compiling import hot, inlined, inner
 from sirlib.simulation.shared.control import POLL, STOP
 from sirlib.simulation.shared.intrinsics import prefetch
 
 _S, _I, _R, _SI, _SS = range(5)
 
 
-@kernel
+@inner
 def find_peak(infected_at: Floats, recovered_at: Floats) -> tuple[int, float]:
     """The most infectives at once, and when that is first reached. `infected_at` is sorted.
 
-    A histogram narrows down where the peak can be, and only the recoveries there are sorted.
+    A histogram narrows down where the peak can be, and only the recoveries there are placed
+    among the infections.
     """
     end, bins = infected_at[-1], infected_at.size // 64 + 1
     if end == 0:
         return infected_at.size, 0.0
     scale = (bins - 0.5) / end
-    gains, losses = np.zeros(bins + 1, np.int64), np.zeros(bins + 1, np.int64)
+    gains, losses = zeros(bins + 1), zeros(bins + 1)
     for rank in range(infected_at.size):
         gains[int(infected_at[rank] * scale)] += 1
         losses[int(min(recovered_at[rank] * scale, bins))] += 1
@@ -31,23 +33,25 @@ def find_peak(infected_at: Floats, recovered_at: Floats) -> tuple[int, float]:
     for b in range(bins):
         level += gains[b] - losses[b]
         reached = max(reached, level)
-    level, first, last = 0, bins, 0
+    # The peak is in bins first to last, which hold the infections of ranks low to high - 1.
+    first, last, low, high, earlier = bins, 0, 0, 0, 0
+    infected = recovered = 0
     for b in range(bins):
-        if level + gains[b] >= reached:
-            first, last = min(first, b), b
-        level += gains[b] - losses[b]
-    nearby, filled = np.empty(losses[first : last + 1].sum()), 0
+        if infected + gains[b] - recovered >= reached:
+            if first == bins:
+                first, low, earlier = b, infected, recovered
+            last, high = b, infected + gains[b]
+        infected, recovered = infected + gains[b], recovered + losses[b]
+    nearby = infected_at[low:high]
+    just_before = zeros(nearby.size + 1)  # the recoveries since the infection before each
     for time in recovered_at:
         if first <= time * scale < last + 1:
-            nearby[filled] = time
-            filled += 1
-    nearby.sort()
-    earlier, passed, peak, peak_time = losses[:first].sum(), 0, 0, 0.0
-    for rank in range(gains[:first].sum(), gains[: last + 1].sum()):
-        while passed < nearby.size and nearby[passed] <= infected_at[rank]:
-            passed += 1
-        if rank + 1 - earlier - passed > peak:
-            peak, peak_time = rank + 1 - earlier - passed, infected_at[rank]
+            just_before[_times_before(nearby, time)] += 1
+    level, peak, peak_time = low - earlier, 0, 0.0
+    for j in range(nearby.size):
+        level += 1 - just_before[j]
+        if level > peak:
+            peak, peak_time = level, nearby[j]
     return peak, peak_time
 
 
@@ -92,7 +96,7 @@ def _times_before(times: Floats, time: float) -> int:
     return low + (times[low] < time)
 
 
-@kernel
+@inner
 def count_curves(
     rows: Rows, work: Workspace, cases: int, immune: int, record: Record, control: Ints
 ) -> None:
@@ -101,7 +105,7 @@ def count_curves(
     _, times_left, times_recovered, order, _, infected_at, recovered_at, _ = work
     n, size = order.size, times.size
     # Changes by the number of grid times that see them; column 0 collects those that none sees.
-    changes = np.zeros((5, size + 1), dtype=np.int64)
+    changes = np.zeros((5, size + 1), np.int64)
     changes[_S, size], changes[_SS, size], changes[_R, size] = n, neighbours.size, immune
     left = size
     for rank in range(cases):

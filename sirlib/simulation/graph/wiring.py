@@ -11,6 +11,7 @@ from sirlib.model.graph import MOST_VERTICES, Graph
 from sirlib.simulation.graph.pairing import fill_rows, list_half_edges, pair_half_edges, shuffle
 from sirlib.simulation.graph.simple import has_simple_graph, pair_simply
 from sirlib.simulation.scheduling import in_threads
+from sirlib.simulation.shared.compiling import require_compiler
 from sirlib.simulation.shared.control import STOP
 from sirlib.simulation.shared.degrees import DegreeClasses, DegreeSource, draw_class_sizes
 from sirlib.simulation.shared.random import draw_below, new_streams
@@ -73,6 +74,7 @@ def configuration_graph(
         if simple and (given.sum() % 2 or not has_simple_graph(given)):
             raise ValueError(f"no simple graph has the degrees {check.shown(given.tolist())}")
     key = check.seed_key(seed)
+    require_compiler()
 
     def make(control: Ints) -> Graph:
         (rng,) = new_streams(key, 0)

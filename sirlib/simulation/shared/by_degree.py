@@ -6,10 +6,12 @@ import numpy as np
 
 from sirlib._arguments import Ints
 from sirlib.simulation.job import Job, Output, Request, Runner
-from sirlib.simulation.shared.compiling import kernel
+from sirlib.simulation.shared.arrays import zeros
+from sirlib.simulation.shared.compiling import inner
 from sirlib.simulation.shared.control import STOP
 from sirlib.simulation.shared.degrees import draw_class_sizes
-from sirlib.simulation.shared.sampling import binomial, move_sample, pick
+from sirlib.simulation.shared.random import below
+from sirlib.simulation.shared.sampling import binomial, move_sample
 from sirlib.simulation.shared.start import Recipe, Recipes
 
 _S, _I, _R = range(3)
@@ -70,13 +72,15 @@ class ByDegreeJob(Job):
         raise NotImplementedError
 
 
-@kernel
+@inner
 def draw_census(rng: Ints, recipe: Recipe) -> Census:
     classes, start, index_degrees = recipe
     sizes = draw_class_sizes(rng, classes)
-    room = np.count_nonzero(sizes) + 1 + index_degrees.size
-    degrees, origin = np.zeros(room, dtype=np.int64), np.zeros(room, dtype=np.int64)
-    numbers = np.zeros((3, room), dtype=np.int64)
+    room = 1 + index_degrees.size
+    for size in sizes:
+        room += size > 0
+    degrees, origin = zeros(room), zeros(room)
+    numbers = np.zeros((3, room), np.int64)
     used = drawn = half_edges = 0
     for c in range(sizes.size):
         if sizes[c]:
@@ -93,7 +97,10 @@ def draw_census(rng: Ints, recipe: Recipe) -> Census:
     for degree in index_degrees:
         half_edges += degree
     if half_edges % 2:
-        state, c = divmod(pick(rng, numbers.reshape(-1), drawn), room)
+        state, c, rest = _S, 0, below(rng, drawn)
+        while rest >= numbers[state, c]:
+            rest -= numbers[state, c]
+            state, c = (state, c + 1) if c + 1 < room else (state + 1, 0)
         numbers[state, c] -= 1
         degrees[used], numbers[state, used] = degrees[c] + 1, 1
     for case, degree in enumerate(index_degrees):

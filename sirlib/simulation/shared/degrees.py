@@ -8,6 +8,7 @@ import numpy as np
 from sirlib import _arguments as check
 from sirlib._arguments import Floats, Ints
 from sirlib.model.degrees import DegreeLaw, PowerLaw, degree_nodes, tail_chance
+from sirlib.simulation.shared.arrays import zeros
 from sirlib.simulation.shared.compiling import kernel
 from sirlib.simulation.shared.random import side_generator
 from sirlib.simulation.shared.sampling import binomial
@@ -89,11 +90,9 @@ def _tail_degree(law: PowerLaw, first: int, generator: np.random.Generator) -> i
 
 @kernel
 def draw_class_sizes(rng: Ints, classes: DegreeClasses) -> Ints:
-    sizes, left = classes.certain.copy(), classes.drawn
+    sizes, left = zeros(classes.certain.size), classes.drawn
     for c in range(sizes.size):
-        if left == 0:
-            break
-        number = binomial(rng, left, classes.chances[c])
-        sizes[c] += number
+        number = binomial(rng, left, classes.chances[c]) if left else 0
+        sizes[c] = classes.certain[c] + number
         left -= number
     return sizes

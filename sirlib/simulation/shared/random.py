@@ -6,7 +6,7 @@ import numpy as np
 from numpy import uint64
 
 from sirlib._arguments import Floats, Ints
-from sirlib.simulation.shared.compiling import hot, inlined
+from sirlib.simulation.shared.compiling import hot, inlined, kernel
 from sirlib.simulation.shared.intrinsics import multiply_high, rarely
 
 
@@ -47,7 +47,7 @@ def copy_stream(source: Ints, target: Ints) -> None:
     target[0], target[1], target[2], target[3] = source[0], source[1], source[2], source[3]
 
 
-@hot
+@kernel
 def _start_streams(streams: Ints, key: Ints, first: int) -> None:
     for row in range(streams.shape[0]):
         start_stream(streams[row], key, first + row)
@@ -85,7 +85,7 @@ def ticket_below(rng: Ints, bound: int) -> np.int64:
     return np.int64(multiply_high(bits(rng), uint64(bound)))
 
 
-@hot
+@kernel
 def draw_below(rng: Ints, bound: int) -> np.int64:
     """`below`, for a caller in Python."""
     return below(rng, bound)

@@ -2,10 +2,9 @@
 
 import math
 
-import numpy as np
-
 from sirlib._arguments import Ints
-from sirlib.simulation.shared.compiling import hot, kernel
+from sirlib.simulation.shared.arrays import zeros
+from sirlib.simulation.shared.compiling import hot, inner
 from sirlib.simulation.shared.random import below, gamma, uniform
 
 
@@ -73,13 +72,13 @@ def move_sample(rng: Ints, source: Ints, sample: Ints, size: int) -> None:
             missing -= direction * moved
 
 
-@kernel
+@inner
 def hypergeometric(rng: Ints, marked: int, unmarked: int, size: int) -> int:
     """How many of a uniform sample of `size` items are marked.
 
     It evaluates no factorial, and so keeps its accuracy among any number of items.
     """
-    urns = np.zeros((2, 2), dtype=np.int64)
-    urns[0, 0], urns[0, 1] = marked, unmarked
-    move_sample(rng, urns[0], urns[1], size)
-    return urns[1, 0]
+    urns = zeros(4)
+    urns[0], urns[1] = marked, unmarked
+    move_sample(rng, urns[:2], urns[2:], size)
+    return urns[2]
