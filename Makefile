@@ -1,9 +1,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
+QUICK_TESTS := $(addprefix tests/,model limits reading checks/test_table.py simulation/test_ensemble.py \
+	test_cli.py test_comparison.py test_machine.py test_numerics.py test_plots.py)
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: book test lint verify browser install-test mutants bench lab clean
+.PHONY: book test lint verify browser install-test floors mutants bench lab clean
 
 book: $(READY)
 	$(BIN)/jupyter-book build . --all -W -n --keep-going
@@ -26,6 +28,12 @@ browser: $(READY)
 
 install-test: $(READY)
 	$(BIN)/pytest -q -m install
+
+floors:
+	$(PYTHON) -m venv .venv/floors
+	.venv/floors/bin/pip install --quiet --editable . $$($(PYTHON) tests/floors.py) \
+		$$(grep -E '^(pytest|hypothesis)' requirements.txt)
+	.venv/floors/bin/pytest -q -n 2 --dist loadscope sirlib $(QUICK_TESTS)
 
 mutants: $(READY)
 	$(BIN)/python tests/book/mutants.py

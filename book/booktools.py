@@ -3,6 +3,7 @@
 import base64
 import html
 import io
+import logging
 import os
 import zlib
 from collections.abc import Callable, Sequence
@@ -20,7 +21,7 @@ from PIL import Image
 import sirlib as sl
 from sirlib.checks import fit_slope
 from sirlib.checks.findings import FALSE_ALARM, POWER
-from sirlib.plots import COLOURS, CYCLE, use_style
+from sirlib.style import COLOURS, CYCLE, use_style
 
 THEORY, CONTROL = COLOURS["theory"], COLOURS["control"]
 VAST = 10**12  # a population in which one run gives a final size to about six digits
@@ -33,6 +34,7 @@ def begin(chapter: str) -> tuple[np.random.Generator, sl.Checks]:
     if not seed.isdecimal():
         raise ValueError(f"SIRLIB_BOOK_SEED must be a whole number, 0 or more, got {seed!r}")
     use_style()
+    logging.getLogger("sirlib").setLevel(logging.ERROR)  # a page should not say "compiling"
     return np.random.default_rng([int(seed), zlib.crc32(chapter.encode())]), sl.Checks()
 
 

@@ -42,6 +42,8 @@ from sirlib.simulation.ensemble import Ensemble
 from sirlib.simulation.entry import simulate
 from sirlib.simulation.graph.wiring import configuration_graph
 
+__version__ = "0.2.0.dev0"
+
 __all__ = [
     "Binomial",
     "Checks",

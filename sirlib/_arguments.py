@@ -1,11 +1,15 @@
 """Argument checks. Every error names the argument, its value and the rule."""
 
+import dataclasses
+import inspect
 import math
 import numbers
 import os
 import reprlib
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
+from types import FrameType
 from typing import Any
 
 import numpy as np
@@ -23,6 +27,19 @@ def shown(value: object) -> str:
 
 def is_number(value: object) -> bool:
     return isinstance(value, numbers.Real) and not isinstance(value, bool)
+
+
+def plain(value: Any) -> Any:
+    """Any number as Python's int or float, since numpy's narrow ones would stay narrow."""
+    if not is_number(value):
+        return value
+    return int(value) if isinstance(value, numbers.Integral) else float(value)
+
+
+def make_plain(frozen: Any) -> None:
+    """`plain` for each field of a dataclass."""
+    for field in dataclasses.fields(frozen):
+        object.__setattr__(frozen, field.name, plain(getattr(frozen, field.name)))
 
 
 def real(name: str, value: Any) -> float:
@@ -47,7 +64,7 @@ def positive(name: str, value: Any) -> float:
 
 def rate(name: str, value: Any) -> float:
     """Sums of rates, and their reciprocals, must not overflow."""
-    if non_negative(name, value) and not 1e-100 <= value <= 1e100:
+    if non_negative(name, value) and not 1e-100 <= float(value) <= 1e100:
         raise ValueError(f"{name} must be 0 or between 1e-100 and 1e100, got {shown(value)}")
     return float(value)
 
@@ -60,6 +77,7 @@ def probability(name: str, value: Any) -> float:
 
 def whole(name: str, value: Any, least: int = 0, most: int = 2**53) -> int:
     """An int, from an int or from a float such as 1e6."""
+    value = plain(value)
     if not isinstance(value, int) or isinstance(value, bool):
         real(name, value)
     if value != int(value) or value < least:
@@ -74,6 +92,8 @@ def whole_numbers(name: str, values: Any) -> Ints:
     array = np.asarray(values)
     if array.size and array.dtype.kind not in "iuf":
         raise TypeError(f"{name} must hold whole numbers, got {shown(values)}")
+    if array.dtype.kind == "f":
+        array = array.astype(np.float64)
     bad = ~((array >= 0) & (array <= 2**53))
     if array.dtype.kind == "f":
         bad |= array != np.floor(array)
@@ -130,21 +150,18 @@ def seed_key(seed: Seed) -> Ints:
     return np.random.SeedSequence(seed).generate_state(3, np.uint64)
 
 
-def memory_size() -> float:
-    """Bytes of memory on this machine or in this container; inf where that cannot be read."""
-    try:
-        size = float(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
-    except (AttributeError, ValueError, OSError):
-        return math.inf
-    try:
-        return min(size, float(Path("/sys/fs/cgroup/memory.max").read_text()))
-    except (OSError, ValueError):
-        return size
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
+    """Point at the user's line, however deep in the package the cause was found."""
+    package, frame, level = f"{Path(__file__).parent}{os.sep}", inspect.currentframe(), 1
+    while frame and frame.f_back and _is_ours(frame, package):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
 
 
-def require_memory(job: str, estimate: float, advice: str = "") -> None:
-    if estimate > 1e8 and estimate > (size := memory_size()):
-        raise ValueError(
-            f"{job} needs about {estimate / 1e9:,.1f} GB of memory, "
-            f"and this machine has {size / 1e9:,.1f} GB{advice and '; '}{advice}"
-        )
+def _is_ours(frame: FrameType, package: str) -> bool:
+    """A dataclass's __init__ has no file."""
+    code = frame.f_code
+    return code.co_filename.startswith(package) or (code.co_filename, code.co_name) == (
+        "<string>",
+        "__init__",
+    )

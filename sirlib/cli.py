@@ -3,7 +3,6 @@
 import argparse
 import contextlib
 import io
-import os
 import sys
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -12,6 +11,9 @@ from typing import Any, NoReturn
 
 import sirlib as sl
 from sirlib import plots
+from sirlib._console import say
+from sirlib._output_files import check_outputs, write_whole
+from sirlib.model.conversion import counted
 
 _LAWS = {
     "poisson:MEAN": sl.Poisson,
@@ -35,9 +37,20 @@ examples:
 """
 
 
+# The package's messages name its arguments, and the command's must name its flags.
+_FLAGS = {
+    "columns=(0, 1)": "--columns 0,1",
+    "columns=(1, 2)": "--columns 1,2",
+    "write index_cases=1": "leave out --infected",
+    "write infected=1.0": "write --infected 1.0",
+    "for a number of first cases use index_cases": "name first cases with --index-case",
+}
+
+
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        self.exit(2, f"sirlib: error: {' '.join(message.split())} (see --help)\n")
+        _say("error", f"{message} (see --help)")
+        self.exit(2)
 
 
 def _number(text: str) -> float:
@@ -97,24 +110,8 @@ def _parser() -> argparse.ArgumentParser:
     add("--seed", type=int, help="to repeat a result")
     add("--plot", type=Path, metavar="FILE", help="write the curves, as .png, .pdf or .svg")
     add("--csv", type=Path, metavar="FILE", help="write the table")
+    add("--version", action="version", version=f"sirlib {sl.__version__}")
     return parser
-
-
-def _check_outputs(options: argparse.Namespace) -> None:
-    taken = [options.file] if options.file else []
-    for path in filter(None, (options.csv, options.plot)):
-        for other in taken:
-            exist = path.exists() and other.exists()
-            if path.resolve() == other.resolve() or (exist and path.samefile(other)):
-                kind = "the input" if other is options.file else "the other output"
-                raise ValueError(f"{path} would overwrite {kind}")
-        if path.exists() and not path.is_file():
-            raise ValueError(f"{path} is not a plain file")
-        if not os.access(path.resolve().parent, os.W_OK):
-            raise ValueError(f"{path} cannot be written: its folder is missing or read-only")
-        taken.append(path)
-    if options.plot and options.plot.suffix.lower() not in (".png", ".pdf", ".svg"):
-        raise ValueError(f"--plot must end in .png, .pdf or .svg, got {options.plot}")
 
 
 def _picture(result: sl.Comparison, title: str, kind: str) -> bytes:
@@ -127,21 +124,22 @@ def _picture(result: sl.Comparison, title: str, kind: str) -> bytes:
     return picture.getvalue()
 
 
-def _write_whole(contents: dict[Path, bytes]) -> None:
-    """Write every draft before any takes its name, so that a full disk leaves nothing."""
-    drafts = {path: path.with_name(f".sirlib-{os.getpid()}-{i}") for i, path in enumerate(contents)}
-    try:
-        for path, draft in drafts.items():
-            draft.write_bytes(contents[path])
-        for path, draft in drafts.items():
-            draft.replace(path)
-    finally:
-        for draft in drafts.values():
-            draft.unlink(missing_ok=True)
+def _parameters(options: argparse.Namespace) -> str:
+    parts = [f"infection rate {options.infection_rate:g}"]
+    parts.append(
+        f"period {options.period}" if options.period else f"recovery rate {options.recovery_rate:g}"
+    )
+    cases = counted(len(options.index_case or [None]), "first case")
+    parts.append(f"{100 * options.infected:g}% infected at first" if options.infected else cases)
+    if options.vaccination:
+        parts.append(f"{100 * options.vaccination:g}% vaccinated")
+    return ", ".join(parts)
 
 
 def _run(options: argparse.Namespace) -> None:
-    _check_outputs(options)
+    check_outputs([path for path in (options.csv, options.plot) if path], options.file)
+    if options.plot and options.plot.suffix.lower() not in (".png", ".pdf", ".svg"):
+        raise ValueError(f"--plot must end in .png, .pdf or .svg, got {options.plot}")
     if options.degrees and options.n is None:
         raise ValueError("--degrees needs -n, the number of vertices")
     if options.degrees and options.columns:
@@ -157,26 +155,33 @@ def _run(options: argparse.Namespace) -> None:
         index_cases=options.index_case,
     )
     if options.file:
-        n, title = network.n, f"{options.file.name}: {network.n:,} vertices, {network.m:,} edges"
+        name = options.file.name.encode(errors="replace").decode()  # it may not be text at all
+        n, title = network.n, f"{name}: {network.n:,} vertices, {network.m:,} edges"
     else:
         n, title = options.n, f"{network}, {options.n:,.0f} vertices"
     runs = (1000 if n <= 10**5 else 100) if options.runs is None else options.runs
     result = sl.compare(model, options.n, runs=runs, seed=options.seed)
-    print(f"{title}; {runs:,.0f} runs, 95% intervals\n\n{result}", flush=True)
+    title = f"{title}; {runs:,.0f} runs\n{_parameters(options)}"
+    try:
+        say(f"{title}; 95% intervals\n\n{result}", sys.stdout)
+    finally:
+        _save(result, title, options)
+
+
+def _save(result: sl.Comparison, title: str, options: argparse.Namespace) -> None:
     contents = {}
     if options.csv:
         contents[options.csv.resolve()] = result.table.to_csv().encode()
     if options.plot:
         contents[options.plot.resolve()] = _picture(result, title, options.plot.suffix[1:].lower())
-    _write_whole(contents)
+    write_whole(contents)
 
 
 def _say(kind: str, message: object) -> None:
     text = " ".join(str(message).split())
-    text = text.replace("columns=(0, 1)", "--columns 0,1").replace(
-        "columns=(1, 2)", "--columns 1,2"
-    )
-    print(f"sirlib: {kind}: {text}", file=sys.stderr)
+    for argument, flag in _FLAGS.items():
+        text = text.replace(argument, flag)
+    say(f"sirlib: {kind}: {text}", sys.stderr)
 
 
 @contextlib.contextmanager
@@ -197,7 +202,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except OSError as error:
         _say("error", f"{error.filename}: {error.strerror}" if error.filename else error)
         return 1
-    except (ValueError, TypeError, MemoryError) as error:
+    except (ValueError, TypeError, MemoryError, RuntimeError) as error:
         _say("error", error)
         return 1
     return 0

@@ -1,6 +1,8 @@
 """Theory beside simulation, for one model."""
 
+import html
 import math
+import textwrap
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,7 +15,7 @@ from sirlib import plots
 from sirlib._arguments import Floats, Seed
 from sirlib.limits.overview import overview
 from sirlib.model.epidemics import Epidemic, ReedFrost, resolve
-from sirlib.simulation.ensemble import Ensemble
+from sirlib.simulation.ensemble import Ensemble, largest_minor
 from sirlib.simulation.entry import Runs, new_request, run_request, simulate
 from sirlib.simulation.scheduling import new_workers
 
@@ -36,10 +38,13 @@ class Comparison:
         The share infective, indexed by source and time: its `mean` over major outbreaks, and its
         10% and 90% points as `low` and `high`. With ``infected=0``, time 0 is when half of a
         run's cases have occurred.
+    notes : tuple of str
+        What the rows mean, and any reason to doubt them. They are printed under the table.
     """
 
     table: pd.DataFrame
     curves: pd.DataFrame
+    notes: tuple[str, ...] = ()
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the curves, and return the matplotlib axes."""
@@ -54,10 +59,12 @@ class Comparison:
         return wide
 
     def __repr__(self) -> str:
-        return self._wide().to_string()
+        notes = (textwrap.fill(note, 79, subsequent_indent="  ") for note in self.notes)
+        return "\n".join([self._wide().to_string(), "", *notes]).rstrip()
 
     def _repr_html_(self) -> str:
-        return self._wide().to_html(border=0)
+        notes = html.escape(" ".join(self.notes))
+        return f"{self._wide().to_html(border=0)}<p><small>{notes}</small></p>"
 
 
 def compare(
@@ -103,11 +110,12 @@ def compare(
         options = {"rewired": {"method": "graph" if wired else None}}
     seeds = np.random.SeedSequence(check.seed_key(seed).tolist()).spawn(2)
     values: dict[str, dict[str, Interval]] = {}
-    curves = {}
+    curves, sizes = {}, []
     for (source, chosen), stream in zip(options.items(), seeds, strict=False):
         ensemble, generations = _recorded(model, n, runs, seed=stream, progress=progress, **chosen)
         counted = ensemble.summary.major | (not population.few_cases)
         values[source] = _estimates(ensemble, generations, counted, extinction)
+        sizes.append(ensemble.summary.total_infected)
         if counted.any():
             curves[source] = _mean_curve(ensemble, counted, population.few_cases)
     predicted, course = overview(model, ensemble.n, extinction)
@@ -125,7 +133,34 @@ def compare(
     return Comparison(
         table.rename_axis(["quantity", "source"]),
         pd.concat(curves or empty, names=["source", "time"]),
+        _notes(
+            ensemble.n, pd.concat(sizes), predicted["final size"], population.few_cases, extinction
+        ),
     )
+
+
+def _notes(
+    n: int, sizes: pd.Series, predicted: float, few_cases: bool, extinction: str
+) -> tuple[str, ...]:
+    cut = largest_minor(n)
+    over = "major outbreaks only" if few_cases else "all runs"
+    end = "the last recovery" if extinction == "strong" else "the last infection"
+    notes = [
+        f"Outbreak probability is the share of runs that are major outbreaks, with more "
+        f"than {cut:,} cases (n^(2/3)).",
+        f"Final size, peak and duration are means over {over}. The first two are shares of n, "
+        f"and the duration ends at {end}.",
+        "Simulated R0 is the mean number infected by each case that a first case infected.",
+    ]
+    # The cut should fall in a gap between the two kinds of outbreak.
+    near = sizes.between(cut / 2, 2 * cut).mean()
+    if n < 100 or near > 0.05 or (few_cases and 0 < n * predicted < 2 * cut):
+        notes.append(
+            f"Warning: n = {n:,} is too small to tell minor outbreaks from major ones here "
+            f"({near:.0%} of runs end within a factor of 2 of the cut), so the rows that use "
+            "the cut are rough."
+        )
+    return tuple(notes)
 
 
 def _recorded(

@@ -1,7 +1,4 @@
-"""One style for every figure, and the plots that users can call.
-
-matplotlib is imported only when something is drawn.
-"""
+"""Plots that set the limit beside simulation."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -15,48 +12,24 @@ from sirlib import _arguments as check
 from sirlib._arguments import Floats
 from sirlib.limits.course import limit
 from sirlib.limits.fluctuations import covariance
-from sirlib.model.epidemics import Epidemic
-from sirlib.simulation.ensemble import Ensemble
+from sirlib.model.epidemics import Epidemic, resolve
+from sirlib.simulation.ensemble import Ensemble, require_paths
+from sirlib.style import COLOURS, CYCLE, SOURCES, axes_or_new, use_style
 
-# Okabe and Ito's colours, which readers with colour blindness can tell apart.
-COLOURS = {"S": "#0072B2", "I": "#D55E00", "R": "#009E73", "SI": "#CC79A7", "SS": "#56B4E9"}
-COLOURS |= {"theory": "#222222", "control": "#888888"}
-CYCLE = ["#0072B2", "#E69F00", "#CC79A7", "#009E73", "#56B4E9", "#D55E00"]
-SOURCES = {"limit": COLOURS["theory"], "rewired": CYCLE[0], "graph": CYCLE[1]}
-
-
-def use_style() -> None:
-    """Make the book's style matplotlib's default."""
-    import matplotlib
-
-    style: dict[Any, Any] = {
-        "figure.figsize": (7, 3.4),
-        "figure.dpi": 110,
-        "figure.constrained_layout.use": True,
-        "font.size": 10,
-        "axes.titlesize": 10,
-        "axes.spines.top": False,
-        "axes.spines.right": False,
-        "axes.prop_cycle": matplotlib.rcsetup.cycler(color=CYCLE),
-        "legend.frameon": False,
-        "legend.fontsize": 9,
-        "lines.markersize": 4,
-        "lines.linewidth": 1.5,
-        "errorbar.capsize": 2,
-    }
-    matplotlib.rcParams.update(style)
-
-
-def _axes(ax: Any) -> Any:
-    if ax is not None:
-        return ax
-    import matplotlib.pyplot as plt
-
-    return plt.subplots(layout="constrained")[1]
+__all__ = [
+    "COLOURS",
+    "CYCLE",
+    "SOURCES",
+    "ellipse",
+    "plot_band",
+    "plot_curves",
+    "plot_ellipses",
+    "use_style",
+]
 
 
 def _radius(level: float, dimensions: int) -> float:
-    if not 0 < check.real("level", level) < 1:
+    if not 0 < (level := check.real("level", level)) < 1:
         raise ValueError(f"level must be strictly between 0 and 1, got {level}")
     return float(np.sqrt(scipy.stats.chi2.ppf(level, dimensions)))
 
@@ -81,6 +54,8 @@ def plot_band(
 ) -> Any:
     """Draw the limit and its pointwise prediction band over simulated paths; return the axes.
 
+    The band needs exponential periods and a share infected. `Ensemble.plot` serves every model.
+
     Parameters
     ----------
     ensemble
@@ -90,14 +65,21 @@ def plot_band(
     paths
         How many runs to draw.
     """
-    if not isinstance(ensemble, Ensemble) or ensemble.paths.empty:
+    if not isinstance(ensemble, Ensemble):
         raise ValueError(f"ensemble must come from simulate(..., times=...), got {ensemble!r}")
+    require_paths(ensemble, "plot_band")
+    population, transmission = resolve(model)
+    if population.few_cases or transmission.recovery_rate is None:
+        raise ValueError(
+            "plot_band needs exponential periods and a share infected at the start, for which "
+            "the theory gives a band; ensemble.plot() draws the runs of any model"
+        )
     of = [of] if isinstance(of, str) else of
     times, radius = ensemble.paths.loc[0].index, _radius(level, 1)
     variances = covariance(model, times, of=of, degrees=degrees).diagonal(axis1=1, axis2=2)
     if missing := [name for name in of if name not in ensemble.paths]:
         raise ValueError(f"of={missing[0]!r} needs an ensemble made with method='graph'")
-    course, paths, ax = limit(model, times), check.whole("paths", paths), _axes(ax)
+    course, paths, ax = limit(model, times), check.whole("paths", paths), axes_or_new(ax)
     for name, variance in zip(of, variances.T, strict=True):
         mean, colour = course[name], COLOURS[name]
         margin = radius * np.sqrt(np.maximum(variance, 0) / ensemble.n)
@@ -132,7 +114,7 @@ def plot_ellipses(
     matrices = covariance(model, grid, of=of, degrees=degrees, given_start=given_start) / n
     centres = limit(model, grid)[list(of)].to_numpy()
     outlines = [ellipse(*pair, level) for pair in zip(centres, matrices, strict=True)]
-    path, ax = limit(model, np.linspace(0, grid[-1] or 1, 200))[list(of)], _axes(ax)
+    path, ax = limit(model, np.linspace(0, grid[-1] or 1, 200))[list(of)], axes_or_new(ax)
     ax.plot(*path.to_numpy().T, color=COLOURS["theory"], linewidth=1)
     for outline in outlines:
         ax.plot(*outline, color=COLOURS["I"], linewidth=1.2)
@@ -142,7 +124,7 @@ def plot_ellipses(
 
 def plot_curves(curves: pd.DataFrame, ax: Any = None) -> Any:
     """The plot of a `Comparison`."""
-    ax, times = _axes(ax), curves.index.get_level_values("time")
+    ax, times = axes_or_new(ax), curves.index.get_level_values("time")
     aligned = not curves.empty and times.min() < 0
     ax.set(xlabel="time since half the cases" if aligned else "time", ylabel="share infective")
     if curves.empty:
@@ -156,5 +138,7 @@ def plot_curves(curves: pd.DataFrame, ax: Any = None) -> Any:
     visible = times[curves["mean"] > 0.01 * curves["mean"].max()]
     if visible.min() < visible.max():
         ax.set_xlim(visible.min(), visible.max())
-    ax.legend()
+    ax.legend(
+        title="lines: mean\nbands: middle 80% of runs", title_fontsize="small", alignment="left"
+    )
     return ax

@@ -1,7 +1,10 @@
+import os
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
+import matplotlib
 import networkx as nx
 import pandas as pd
 import pytest
@@ -36,8 +39,10 @@ def test_a_file_gives_what_compare_gives(contacts, capsys):
 
 
 def test_a_degree_law_from_a_new_process():
-    command = [sys.executable, "-m", "sirlib", *f"--degrees poisson:5 -n 1e3 {RATES}".split()]
-    assert "0.8926" in subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    assert (
+        b"0.8926"
+        in in_new_process(f"--degrees poisson:5 -n 1e3 {RATES}", capture_output=True).stdout
+    )
 
 
 @pytest.mark.parametrize(
@@ -72,3 +77,55 @@ def test_a_full_disk_leaves_no_output(monkeypatch):
     monkeypatch.setattr(Path, "write_bytes", write)
     assert status(f"contacts.csv {RATES} --csv table.csv --plot curves.png") == 1
     assert [path.name for path in Path().iterdir()] == ["contacts.csv"]
+
+
+def in_new_process(command, **options):
+    return subprocess.run([sys.executable, "-m", "sirlib", *command.split()], check=True, **options)
+
+
+def test_a_console_that_is_not_utf8_loses_nothing(contacts):
+    contacts.rename("Łódź.txt")
+    environment = os.environ | {"PYTHONIOENCODING": "cp1252"}
+    result = in_new_process(f"Łódź.txt {RATES} --csv t.csv", env=environment, capture_output=True)
+    assert result.stdout.startswith(b"\\u0141\xf3d") and len(pd.read_csv("t.csv")) == 15
+
+
+def test_a_closed_pipe_loses_nothing():
+    reader, writer = os.pipe()
+    os.close(reader)
+    with open(writer, "wb") as closed:
+        result = in_new_process(
+            f"contacts.csv {RATES} --csv t.csv", stdout=closed, stderr=subprocess.PIPE
+        )
+    assert b"Error" not in result.stderr and len(pd.read_csv("t.csv")) == 15
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX modes")
+@pytest.mark.parametrize(("mode", "replaced"), [(0o600, True), (0o664, True), (0o444, False)])
+def test_a_file_keeps_its_mode_and_a_read_only_one_its_content(mode, replaced, capsys):
+    (table := Path("table.csv")).write_text("old")
+    table.chmod(mode)
+    assert (status(f"contacts.csv {RATES} --csv table.csv") == 0) == replaced
+    assert table.stat().st_mode & 0o777 == mode and (table.read_text() != "old") == replaced
+    assert ("read-only" in capsys.readouterr().err) != replaced
+
+
+def test_the_table_and_the_plot_explain_themselves(capsys, monkeypatch):
+    monkeypatch.setitem(matplotlib.rcParams, "svg.fonttype", "none")
+    assert status(f"contacts.csv {RATES} --vaccination 0.1 --plot curves.svg") == 0
+    printed = " ".join(capsys.readouterr().out.split())
+    for note in ("major outbreaks only", "Simulated R0 is", "more than 10 cases", "n = 34 is too"):
+        assert note in printed
+    picture = Path("curves.svg").read_text("utf-8")
+    assert "middle 80%" in picture and "recovery rate 1, 1 first case, 10% vaccinated" in picture
+
+
+def test_infected_one_is_questioned_in_the_commands_own_terms(capsys):
+    assert status(f"contacts.csv {RATES} --infected 1") == 0
+    assert "leave out --infected" in capsys.readouterr().err
+
+
+def test_the_version_is_the_projects(capsys):
+    project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text("utf-8"))
+    assert status("--version") == 0 and sl.__version__ == project["project"]["version"]
+    assert capsys.readouterr().out == f"sirlib {sl.__version__}\n"

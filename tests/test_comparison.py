@@ -44,3 +44,12 @@ def test_every_kind_of_model_gets_a_repeatable_table_and_curves(model):
     assert result.table.equals(sl.compare(model, 500, runs=50, seed=1).table)
     labels = [line.get_label() for line in result.plot(Figure().subplots()).lines]
     assert labels == ["limit", "rewired"]
+
+
+@pytest.mark.parametrize(
+    ("rate", "n", "rough"),
+    [(1, 2000, False), (0.05, 2000, False), (1, 50, True), (0.26, 2000, True)],
+)
+def test_a_warning_comes_when_the_cut_falls_among_the_runs(rate, n, rough):
+    result = sl.compare(sir(infection_rate=rate), n, runs=200, seed=1)
+    assert ("too small" in str(result)) == ("too small" in result._repr_html_()) == rough

@@ -23,7 +23,11 @@ def imported_parts(path):
 @pytest.mark.parametrize("part", ["model", "limits", "simulation"])
 def test_limits_and_simulation_share_only_the_model(part):
     used = {name for path in (PACKAGE / part).rglob("*.py") for name in imported_parts(path)}
-    assert used == {part, "model", "_arguments"}
+    assert (
+        {part, "model"}
+        <= used
+        <= {part, "model", "_arguments", "_console", "_machine", "_numerics", "style"}
+    )
 
 
 def test_every_public_name_is_in_the_reference():
@@ -40,7 +44,7 @@ def test_no_method_imports_another():
             folder,
             "shared",
             "job",
-            "scheduling",
+            "threads",
         }
 
 
@@ -52,3 +56,12 @@ def test_every_section_that_the_code_cites_is_in_the_book():
     book = "".join(path.read_text("utf-8") for path in PACKAGE.parent.glob("book/*.ipynb"))
     cited = set(re.findall(r":ref:`([\w-]+)`", SOURCE))
     assert len(cited) > 10 and [label for label in cited if f"({label})=" not in book] == []
+
+
+def test_every_integrator_is_called_from_the_place_that_checks_it():
+    files = [
+        p.name
+        for p in PACKAGE.rglob("*.py")
+        if re.search(r"scipy.integrate\b", p.read_text("utf-8"))
+    ]
+    assert files == ["_numerics.py"]

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from agreement import assert_mean
@@ -28,3 +30,42 @@ def test_bad_input():
         sl.plot_band(MODEL, sl.simulate(MODEL, 100))
     with pytest.raises(ValueError, match="level"):
         sl.plot_ellipses(MODEL, 100, [1], level=95)
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        sir(),
+        sir(infectious_period=sl.Gamma(2, 1)),
+        sl.ReedFrost(sl.Poisson(5), p=0.5),
+        sir(infection_rate=0.01),
+    ],
+)
+def test_an_ensemble_draws_its_major_outbreaks_if_it_has_any(model):
+    ensemble = sl.simulate(model, 1000, runs=200, times=range(12), seed=1)
+    ax, major = ensemble.plot(Figure().subplots(), level=0.6), ensemble.summary.major
+    shown = ensemble.paths.R.xs(11, level="time")[major == major.any()]
+    assert [line.get_label() for line in ax.lines] == ["S", "I", "R"]
+    assert ax.lines[2].get_ydata()[-1] == shown.median()
+    times, heights = ax.collections[2].get_paths()[0].vertices.T
+    assert np.unique(heights[times == 11]) == pytest.approx(np.unique(shown.quantile([0.2, 0.8])))
+    assert f"{len(shown)} of 200" in ax.get_title()
+
+
+def test_a_plot_that_cannot_be_drawn_names_one_that_can():
+    with pytest.raises(ValueError, match="pass times="):
+        sl.simulate(MODEL, 100).plot()
+    with pytest.raises(ValueError, match="one of 'S'"):
+        ENSEMBLE.plot(of="SI")
+    with pytest.raises(ValueError, match=r"ensemble.plot\(\)"):
+        sl.plot_band(sir(), ENSEMBLE)
+
+
+@pytest.mark.parametrize("method", ["counts", "graph", "generations"])
+@pytest.mark.parametrize("rate", [0, 1])
+def test_a_notebook_shows_minor_and_major_outbreaks_apart(method, rate):
+    ensemble = sl.simulate(sir(infection_rate=rate), 1000, runs=50, method=method, seed=1)
+    page, major = ensemble._repr_html_(), ensemble.summary.query("major").total_infected
+    cells = re.search(r"<th>major</th>\s*<td>(.*)</td>\s*<td>(.*)</td>", page).groups()
+    assert cells == (str(len(major)), f"{major.mean():.0f}" if rate else "-")
+    assert re.search(rf"<th>minor</th>\s*<td>{50 - len(major)}<", page) and "more than 100" in page

@@ -1,6 +1,7 @@
 """The table that collects a chapter's checks."""
 
 import math
+import sys
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, Literal
@@ -10,6 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from sirlib import _arguments as check
+from sirlib._console import in_notebook, say
 from sirlib.checks import bounds, laws, means
 from sirlib.checks.findings import SURE, Finding
 from sirlib.checks.rendering import COLUMNS, Row, html_table
@@ -215,12 +217,12 @@ class Checks:
         """Show the table, and raise AssertionError if a check failed or a control was accepted."""
         if not self._rows:
             raise AssertionError("there are no checks to report")
-        try:
+        if in_notebook():
             from IPython.display import display
-        except ImportError:
-            print(self)
-        else:
+
             display(self)
+        else:
+            say(str(self), sys.stdout)
         wrong = self.table[~self.table.verdict.isin(["pass", "rejected"])]
         if len(wrong):
             raise AssertionError(f"{len(wrong)} of the checks went wrong:\n{wrong.to_string()}")

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from sirlib._arguments import Floats
+from sirlib._numerics import unit_root
 from sirlib.limits.final import warn_of_cycles
-from sirlib.limits.numerics import unit_root
 from sirlib.limits.outbreak import Outbreak, share_reached
 from sirlib.model.epidemics import Epidemic, resolve
 

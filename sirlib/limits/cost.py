@@ -3,9 +3,11 @@
 import numpy as np
 
 from sirlib import _arguments as check
+from sirlib._numerics import gauss_panels, widening_edges
 from sirlib.limits.course import limit
-from sirlib.limits.fluctuations import covariance
-from sirlib.model.epidemics import Epidemic
+from sirlib.limits.fluctuations import covariance, require_moments
+from sirlib.limits.outbreak import Outbreak
+from sirlib.model.epidemics import Epidemic, resolve
 
 
 def discounted_cost(
@@ -28,13 +30,14 @@ def discounted_cost(
     """
     n, c = check.whole("n", n, 1), check.real("cost_rate", cost_rate)
     discount = check.non_negative("discount_rate", discount_rate)
-    # Panels shrink toward time 0, where a fast epidemic does all its changing.
-    edges = check.positive("horizon", horizon) * np.append(0, np.geomspace(1e-4, 1, 60))
-    points, weights = np.polynomial.legendre.leggauss(8)
-    widths = np.diff(edges)[:, None] / 2
-    times = (edges[:-1, None] + widths * (points + 1)).ravel()
+    horizon, outbreak = check.positive("horizon", horizon), Outbreak(*resolve(model))
+    beta, rho = outbreak.transmission.markov_rates("discounted_cost")
+    require_moments(outbreak.population, "discounted_cost")
+    fastest = beta * (1 + outbreak.first_onward) + rho + discount + 8 / horizon
+    edges = widening_edges(0.05 / fastest, horizon)
+    times, weights = map(np.ravel, gauss_panels(edges[:-1], edges[1:], 8))
     variance = covariance(model, times, of=["I"])[:, 0, 0]
     exponent = n * c * (limit(model, times).I.to_numpy() + c * variance / 2) - discount * times
     if exponent.max() > 700:
         raise ValueError(f"cost_rate={c} makes a cost beyond 1e300 for n={n:,}; take it smaller")
-    return float((widths * weights).ravel() @ np.exp(exponent))
+    return float(weights @ np.exp(exponent))

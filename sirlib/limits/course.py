@@ -4,12 +4,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import scipy
 from numpy.typing import ArrayLike
 
 from sirlib import _arguments as check
 from sirlib._arguments import Floats
-from sirlib.limits.numerics import unit_root, until
+from sirlib._numerics import follow, unit_root, until
 from sirlib.limits.outbreak import Outbreak
 from sirlib.limits.renewal import solve_renewal
 from sirlib.model.epidemics import Epidemic, resolve
@@ -90,13 +89,20 @@ def _anchor(outbreak: Outbreak, s0: float | None) -> float:
         if s0 is not None:
             raise ValueError(f"s0 needs infected=0, got s0={s0} and a share infected")
         return 0.0
-    outbreak.require_supercritical("limit with infected=0")
-    first, last = outbreak.derivative(0.0), outbreak.derivative(outbreak.final_u)
-    if s0 is None or not last + 1e-11 < check.real("s0", s0) < first - 1e-14:
+    if not outbreak.supercritical:
         raise ValueError(
-            "with infected=0, s0 must give the share susceptible at time 0, strictly between "
-            f"{last:.10g} and {first:.10g}, got {s0}"
+            f"limit with infected=0 needs a model with R0 above 1, got R0 = {outbreak.r0:.6g}; "
+            "give the model a share to start from, such as infected=0.01"
         )
+    first, last = outbreak.derivative(0.0), outbreak.derivative(outbreak.final_u)
+    between = f"the share susceptible at time 0, strictly between {last:.10g} and {first:.10g}"
+    if s0 is None:
+        raise ValueError(
+            "limit needs a start, such as infected=0.01 in the model; with infected=0, "
+            f"s0 must give {between}"
+        )
+    if not last + 1e-11 < (s0 := check.real("s0", s0)) < first - 1e-14:
+        raise ValueError(f"with infected=0, s0 must give {between}, got {s0}")
     return unit_root(lambda u: 1 - outbreak.new_cases(u) / (first - s0))
 
 
@@ -138,17 +144,16 @@ def _solve_markov(
     pace = (beta + rho) or 1
     smallest = 1e-13 * ((seed + outbreak.infected_ends) or 1) / pace
     start = [0, outbreak.infected.sum()]
-    options = {"method": "LSODA", "rtol": 1e-12, "atol": [smallest, 1e-15], "jac": jacobian}
+    options: dict[str, Any] = {"rtol": 1e-12, "atol": [smallest, 1e-15], "jac": jacobian}
     # With infinite variance the start is as steep as the largest degrees make it.
     options["first_step"] = 1e-6 / (pace + beta * outbreak.onward(beta * smallest))
     # From a few cases, time 0 is known only once the solution has passed the anchor.
     end = 1e18 / pace if anchor else max(times[-1], 1 / pace)
     events = [spent, anchored] if anchor else [spent]
-    solution = scipy.integrate.solve_ivp(
-        slope, (0, end), start, dense_output=True, events=events, **options
-    )
-    if not solution.success:
-        raise ValueError(f"the limit could not be followed to time {end:g}: {solution.message}")
+    solution = follow(
+        "the limit", slope, (0, end), start, "LSODA",
+        must_stop=anchor > 0, dense_output=True, events=events, **options,
+    )  # fmt: skip
     if anchor:
         times = np.maximum(times + solution.t_events[1][0], 0)
     followed = np.minimum(times, solution.t[-1])

@@ -13,6 +13,8 @@ from numpy.typing import ArrayLike
 
 from sirlib import _arguments as check
 from sirlib._arguments import Floats, Seed
+from sirlib._machine import require_memory
+from sirlib._numerics import follow
 from sirlib.limits.outbreak import Outbreak
 from sirlib.limits.three_counts import COUNTS, ThreeCounts
 from sirlib.model.epidemics import Epidemic, resolve
@@ -62,7 +64,7 @@ def _steps(counts: ThreeCounts, corrected: bool = False) -> Iterator[Floats]:
 
     start = np.append(np.eye(3), np.zeros(18))
     for span in pairwise(np.minimum([0, *counts.times], counts.end)):
-        step = scipy.integrate.solve_ivp(slope, span, start, "DOP853", rtol=1e-9, atol=1e-13)
+        step = follow("the covariance", slope, span, start, "DOP853", rtol=1e-9, atol=1e-13)
         yield step.y[:, -1].reshape(3, 3, 3)
 
 
@@ -141,7 +143,7 @@ def diffusion_paths(
     """
     n, runs = check.whole("n", n, 1), check.whole("runs", runs, 1)
     counts = ThreeCounts(Outbreak(*resolve(model)), times, "diffusion_paths")
-    check.require_memory(f"diffusion_paths with runs={runs:,}", 100.0 * runs * counts.times.size)
+    require_memory(f"diffusion_paths with runs={runs:,}", 100.0 * runs * counts.times.size)
     paths = np.random.default_rng(check.seed_key(seed)).normal(size=(runs, counts.times.size, 3))
     deviation = np.zeros((runs, 3))
     for row, (Q, added, _) in enumerate(_steps(counts)):

@@ -14,8 +14,8 @@ import scipy
 
 from sirlib import _arguments as check
 from sirlib._arguments import Floats
+from sirlib._numerics import follow, until
 from sirlib.limits.branching import any_line_survives, chance_of_major, index_laws
-from sirlib.limits.numerics import until
 from sirlib.limits.outbreak import Outbreak
 from sirlib.limits.rates import growth_rate, phase_rate
 from sirlib.model.epidemics import Epidemic, resolve
@@ -111,9 +111,10 @@ def _solve_lines(
         child, rest = offspring @ alive, np.append(0, alive[:-1])
         return firing * (child + rest - child * rest) - (firing + rho) * alive
 
-    return scipy.integrate.solve_ivp(
-        slope, (0, end), start, "LSODA", dense_output=True, rtol=1e-9, atol=1e-28, **options
-    )
+    return follow(
+        "the lines of descent", slope, (0, end), start, "LSODA",
+        dense_output=True, rtol=1e-9, atol=1e-28, **options,
+    )  # fmt: skip
 
 
 def _martingale_limit(
@@ -136,7 +137,7 @@ def _martingale_limit(
 
     settled = until(lambda _, alive: transform(alive) - (1 - 1e-5))
     start = first * np.arange(largest + 1)
-    lines = _solve_lines(beta, rho, offspring, start, 1e6 / alpha, events=settled)
+    lines = _solve_lines(beta, rho, offspring, start, 1e6 / alpha, must_stop=True, events=settled)
 
     def spread(points: int) -> Floats:
         spans = min(40 / alpha, lines.t[-1]), lines.t[-1]
@@ -172,8 +173,9 @@ def _deterministic_course(
         return max(n * (SI + strong * I) - 1e-9, outbreak.final_u / 2 - u)
 
     start = [0, math.log(seed + outbreak.infected_ends), outbreak.infected.sum()]
-    course = scipy.integrate.solve_ivp(
-        slope, (0, 1e15 / beta), start, "LSODA", dense_output=True, events=until(remaining),
+    course = follow(
+        "the outbreak", slope, (0, 1e15 / beta), start, "LSODA",
+        must_stop=True, dense_output=True, events=until(remaining),
         rtol=1e-10, atol=[1e-30, 1e-10, 1e-30], first_step=1e-9 / beta,
     )  # fmt: skip
     return course.t[-1], lambda times: counts(course.sol(times))

@@ -4,11 +4,11 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-import scipy
 from numpy.typing import ArrayLike
 
 from sirlib import _arguments as check
 from sirlib._arguments import Floats
+from sirlib._numerics import follow_in_steps
 from sirlib.limits.linear_noise import CLASSES, I, LinearNoise, Means, pack, unpack
 from sirlib.limits.outbreak import Outbreak
 from sirlib.limits.start_noise import degree_classes, start_covariance
@@ -113,17 +113,16 @@ def _propagate(outbreak: Outbreak, times: Floats, degrees: str, given_start: boo
         rows = np.append(np.ones(CLASSES.start, dtype=bool), keep)
         k, s_k, Sigma = k[keep], s_k[keep], Sigma[np.ix_(rows, rows)]
         system = LinearNoise(k, s_k, beta, rho)
-        solver = scipy.integrate.DOP853(
-            system.slope, now, pack(means, Sigma), times[-1] or 1, rtol=1e-10, atol=1e-13 * p_I
-        )
-        while spreading and solver.status == "running" and (k[-1] - least) * means.tau < 70:
-            if message := solver.step():
-                raise ValueError(f"the covariance could not be followed: {message}")
+        span, tolerances = (now, times[-1] or 1), {"rtol": 1e-10, "atol": 1e-13 * p_I}
+        start = pack(means, Sigma)
+        for solver in follow_in_steps("the covariance", system.slope, span, start, **tolerances):
             if due := times[len(results) : np.searchsorted(times, solver.t, "right")].tolist():
                 path = solver.dense_output()
                 results += [_totals(unpack(path(t))[1]) for t in due]
             now, (means, Sigma) = solver.t, unpack(solver.y)
             spreading = 1e-14 * p_I * p_S < system.moment(means).SI
+            if not spreading or (k[-1] - least) * means.tau >= 70:
+                break
     for time in times[len(results) :]:  # only recoveries are left
         staying, later = math.exp(-rho * (time - now)), _totals(Sigma)
         later[I] *= staying

@@ -1,14 +1,17 @@
 """Other forms of the Markov limit, each computed in its own way so that they can be compared."""
 
+import math
+
 import numpy as np
 import pandas as pd
-import scipy
 from numpy.typing import ArrayLike
 
 from sirlib import _arguments as check
 from sirlib._arguments import Floats
+from sirlib._numerics import follow, gauss_panels, until, widening_edges
 from sirlib.limits.course import course_of
 from sirlib.limits.outbreak import Outbreak
+from sirlib.limits.tilting import tilt
 from sirlib.model.epidemics import Epidemic, resolve
 
 
@@ -49,18 +52,40 @@ def volz(model: Epidemic, times: ArrayLike) -> pd.DataFrame:
     outbreak, beta, rho = _prepare(model, "volz")
     _require_variance(outbreak, "volz")
     grid = check.time_grid(times)
+    k, first_ends = outbreak.degrees, outbreak.infected_ends
+    start = [math.log(outbreak.unreached(0.0)), math.log(first_ends) if first_ends else -1e3, 0]
+
+    # As printed, the equations let p_S + p_I drift past 1, by an error that grows as 1 / θ. So
+    # they are solved for log θp_S, log θp_I and the `exposure` ∫ θ p_I dt, which gives the rest:
+    # θ p_R = μ_R / μ + ρ exposure, and θ is the sum of the three.
+    def shares(state: Floats) -> tuple[float, float, float]:
+        """log θ, p_S and p_I."""
+        log_S, log_I, exposure = state.tolist()
+        recovered = outbreak.immune_ends + rho * exposure
+        logs = [log_S, log_I, math.log(recovered) if recovered > 0 else -math.inf]
+        log_sum = float(np.logaddexp.reduce(logs))
+        log_theta = math.log1p(-beta * exposure) if beta * exposure < 0.5 else log_sum
+        return log_theta, math.exp(log_S - log_sum), math.exp(log_I - log_sum)
 
     def slope(_: float, state: Floats) -> list[float]:
-        theta, p_S, p_I = state.tolist()
-        m = theta * outbreak.onward(1 - theta) / max(outbreak.unreached(1 - theta), 1e-300)
-        growth = beta * (p_I + m * p_S - 1) - rho
-        return [-beta * theta * p_I, beta * p_I * p_S * (1 - m), p_I * growth]
+        log_theta, p_S, p_I = shares(state)
+        degrees, chances = tilt(k, outbreak.susceptible_ends, log_theta)
+        m = float((degrees - 1) @ chances)
+        return [-beta * m * p_I, beta * (m * p_S - 1) - rho, math.exp(min(log_theta, 0)) * p_I]
 
-    start = [1, outbreak.unreached(0.0), outbreak.infected_ends]
-    solution = scipy.integrate.solve_ivp(
-        slope, (0, grid[-1] or 1), start, "LSODA", grid, rtol=1e-12, atol=1e-15
-    )
-    return pd.DataFrame(solution.y.T, pd.Index(grid, name="time"), ["theta", "p_S", "p_I"])
+    @until
+    def over(_: float, state: Floats) -> float:
+        _, log_I, _ = state
+        return log_I - start[1] + 690
+
+    solution = follow(
+        "volz", slope, (0, grid[-1] or 1), start, "DOP853", dense_output=True, events=over,
+        rtol=1e-12, atol=[1e-13, 1e-13, 1e-14 * (first_ends or 1) / (beta + rho)],
+    )  # fmt: skip
+    states = solution.sol(np.minimum(grid, solution.t[-1]) * (first_ends > 0))
+    log_theta, p_S, p_I = np.transpose([shares(state) for state in states.T])
+    columns = {"theta": np.exp(log_theta), "p_S": p_S, "p_I": p_I}
+    return pd.DataFrame(columns, pd.Index(grid, name="time"))
 
 
 def changed_time_limit(model: Epidemic, times: ArrayLike) -> pd.DataFrame:
@@ -102,11 +127,17 @@ def integral_forms(model: Epidemic, times: ArrayLike) -> pd.DataFrame:
     """
     outbreak, beta, rho = _prepare(model, "integral_forms")
     _require_variance(outbreak, "integral_forms")
-    t = check.time_grid(times)
-    points, widths = np.polynomial.legendre.leggauss(16)
-    panels = int(min(8 + t[-1] * (rho + beta * (1 + outbreak.first_onward)) / 4, 2000))
-    s = np.outer(t, (np.arange(panels)[:, None] + (points + 1) / 2) / panels)
-    weights, age = np.outer(t, np.tile(widths, panels) / (2 * panels)), t[:, None] - s
+    times = check.time_grid(times)
+    # Once all transmission is over, only the recoveries go on.
+    t = np.minimum(times, _time_at_rest(outbreak, beta + rho))
+    # Panels widen away from the fast start, and away from the present, which `waiting` favours.
+    forward = widening_edges(1 / (rho + beta * (1 + outbreak.first_onward)), t[-1])
+    backward = widening_edges(4 / (beta + rho), min(40 / (beta + rho), t[-1]))
+    edges = np.sort(np.hstack([np.minimum(forward, t[:, None]), t[:, None] - backward]).clip(0))
+    s, weights = (
+        part.reshape(t.size, -1) for part in gauss_panels(edges[:, :-1], edges[:, 1:], 16)
+    )
+    age = t[:, None] - s
     distinct, place = np.unique(s, return_inverse=True)
     past = course_of(outbreak, distinct).iloc[place.ravel()]
     theta_then, free_I = (past[name].to_numpy().reshape(s.shape) for name in ("theta", "free_I"))
@@ -120,12 +151,12 @@ def integral_forms(model: Epidemic, times: ArrayLike) -> pd.DataFrame:
     def silent(age: Floats) -> Floats:  # Luczak's F
         return (rho + beta * waiting(age)) / (beta + rho)
 
-    theta, mu = course_of(outbreak, t).theta.to_numpy(), outbreak.mean_degree
+    theta, mu = course_of(outbreak, times).theta.to_numpy(), outbreak.mean_degree
     immune, infected = outbreak.immune_ends, outbreak.infected_ends
     unreached = (weights * outbreak.unreached(1 - theta_then) * waiting(age)).sum(axis=1)
     still_waiting = infected * waiting(t) + (owners_infected * waiting(age)).sum(axis=1)
     stopped = infected * (1 - waiting(t)) + (owners_infected * (1 - waiting(age))).sum(axis=1)
-    first_cases, recovered = outbreak.infected.sum(), -np.expm1(-rho * age)
+    first_cases, recovered = outbreak.infected.sum(), -np.expm1(-rho * (times[:, None] - s))
     columns = {
         "theta": immune + (1 - immune) * silent(t) + beta * unreached,
         "recovered_at_start": immune,
@@ -134,9 +165,16 @@ def integral_forms(model: Epidemic, times: ArrayLike) -> pd.DataFrame:
         "infected_since": (owners_infected * silent(age)).sum(axis=1),
         "free_R": mu * theta * (immune + stopped * rho / (beta + rho)),
         "free_I": mu * theta * still_waiting,
-        "I": first_cases * np.exp(-rho * t) + (vertices_infected * (1 - recovered)).sum(axis=1),
+        "I": first_cases * np.exp(-rho * times) + (vertices_infected * (1 - recovered)).sum(axis=1),
         "R": outbreak.immune.sum()
-        - first_cases * np.expm1(-rho * t)
+        - first_cases * np.expm1(-rho * times)
         + (vertices_infected * recovered).sum(axis=1),
     }
-    return pd.DataFrame(columns, pd.Index(t, name="time"))
+    return pd.DataFrame(columns, pd.Index(times, name="time"))
+
+
+def _time_at_rest(outbreak: Outbreak, pace: float) -> float:
+    """A time by which θ has stopped, and every half-edge has fired or recovered, to 13 digits."""
+    times = 2.0 ** np.arange(60) / pace
+    theta = course_of(outbreak, times).theta.to_numpy()
+    return times[np.argmax(theta - theta[-1] < 1e-14)] + 40 / pace

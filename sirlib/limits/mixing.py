@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from sirlib import _arguments as check
-from sirlib.limits.numerics import unit_root
+from sirlib._numerics import unit_root
 from sirlib.limits.rates import malthusian
 from sirlib.model.periods import period_law
 

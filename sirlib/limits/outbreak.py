@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from sirlib._arguments import Floats
-from sirlib.limits.numerics import unit_root
+from sirlib._numerics import unit_root
 from sirlib.model.degrees import degree_nodes
 from sirlib.model.population import Population
 from sirlib.model.transmission import Transmission

@@ -5,7 +5,8 @@ Luczak's equation (3.2), integrated by parts, says that (see :ref:`forms-periods
     u(t) = ∫ β exp(-β a) P(L > a) reached(u(t - a)) da    over 0 < a < t.
 
 It is solved with `reached` linear between grid points. Whenever the grid fills up, every other
-point is dropped and the step doubles, so a slow or long epidemic costs a logarithm.
+point is dropped and the step doubles, so a slow epidemic costs a logarithm. Once u has stopped,
+the grid ends, and only the recoveries are followed.
 """
 
 import math
@@ -13,6 +14,7 @@ import math
 import numpy as np
 
 from sirlib._arguments import Floats
+from sirlib._numerics import gauss_panels
 from sirlib.limits.outbreak import Outbreak
 from sirlib.model.period_laws import PeriodLaw
 from sirlib.model.transmission import InTime
@@ -24,13 +26,14 @@ def _cell_integrals(period: PeriodLaw, beta: float, step: float) -> Floats:
     """Over each cell of ages, the integrals of P(L > a), of exp(-β a) P(L > a), and of the latter
     times the position in the cell.
     """
-    points, weights = np.polynomial.legendre.leggauss(4)
-    starts = step * np.arange(_CELLS)[:, None]
-    widths = np.clip(period.longest - starts, 0, step)
-    offsets = widths * (points + 1) / 2
-    alive = period.survival(starts + offsets) * widths * weights / 2
-    waiting = alive * np.exp(-beta * (starts + offsets))
-    return np.stack([alive, waiting, waiting * offsets / step]).sum(axis=2)
+    grid: Floats = step * np.arange(_CELLS + 1.0)
+    edges: Floats = np.union1d(grid, period.breaks[period.breaks < grid[-1]])
+    cells = np.searchsorted(grid, edges[:-1], "right") - 1
+    ages, weights = gauss_panels(edges[:-1], edges[1:], 4)
+    alive = period.survival(ages) * weights
+    waiting = alive * np.exp(-beta * ages)
+    parts = alive, waiting, waiting * (ages - grid[cells, None]) / step
+    return np.stack([np.bincount(cells, part.sum(axis=1)) for part in parts])
 
 
 def _widened(integrals: Floats, period: PeriodLaw, beta: float, step: float) -> Floats:
@@ -55,6 +58,7 @@ def solve_renewal(
     integrals = _cell_integrals(period, beta, step)
     u, reached = np.zeros(_CELLS + 1), np.full(_CELLS + 1, first_ends)
     shift, known, legs = math.inf if anchor else 0.0, 0, []
+    stopped = False
     while True:
         near, far = beta * (integrals[1] - integrals[2]), beta * integrals[2]
         history = (far[:-1] + near[1:])[::-1].copy()
@@ -66,13 +70,14 @@ def solve_renewal(
             u[last], reached[last] = _implicit_step(outbreak, seed, past, near[0], guess)
             if shift == math.inf and u[last] >= anchor:
                 shift = step * (last - (u[last] - anchor) / (u[last] - u[last - 1]))
-            if last > 2 * _CELLS // 3 and 0 <= u[last] - u[last // 2] < 1e-14 * u[last]:
+            if last > 2 * _CELLS // 3 and abs(u[last] - u[last // 2]) < 1e-14 * u[last]:
+                stopped = True
                 u[last:], reached[last:], last = u[last], reached[last], _CELLS
         gains = np.diff([reached[: last + 1], outbreak.new_cases(u[: last + 1])]) / step
         waiting, alive = (np.convolve(gains[i], integrals[1 - i, :last])[:last] for i in (0, 1))
         leg = [step * np.arange(1, last + 1), u[1 : last + 1], waiting, alive]
         legs.append(np.array(leg)[:, known:])
-        if last * step > times[-1] + shift:
+        if stopped or last * step > times[-1] + shift:
             break
         known, step = _CELLS // 2, 2 * step
         u[: known + 1], reached[: known + 1] = u[::2].copy(), reached[::2].copy()
@@ -80,12 +85,25 @@ def solve_renewal(
     grid, *curves = np.hstack([np.zeros((4, 1)), *legs])
     ages = np.maximum(times + shift, 0)
     u, waiting, alive = (np.interp(ages, grid, curve) for curve in curves)
+    if (late := ages > grid[-1]).any():
+        cases = outbreak.new_cases(curves[0])
+        waiting[late], alive[late] = 0, [_still_ill(period, grid, cases, t) for t in ages[late]]
     first_alive = period.survival(ages)
     return (
         u,
         waiting + first_ends * first_alive * np.exp(-beta * ages),
         alive + outbreak.infected.sum() * first_alive,
     )
+
+
+def _still_ill(period: PeriodLaw, grid: Floats, cases: Floats, time: float) -> float:
+    """∫ P(L > time - s) d cases(s), for a time beyond the grid."""
+    least, most = period.survival(time - grid[[0, -1]])
+    if most - least < 1e-12:
+        return least * cases[-1]
+    edges = np.union1d(grid, np.clip(time - period.breaks, 0, grid[-1]))
+    middles = (edges[:-1] + edges[1:]) / 2
+    return float(np.diff(np.interp(edges, grid, cases)) @ period.survival(time - middles))
 
 
 def _implicit_step(

@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike
 
 from sirlib import _arguments as check
 from sirlib._arguments import Floats
+from sirlib._numerics import SolverFailure, follow, until
 from sirlib.limits.course import course_of
 from sirlib.limits.fluctuations import require_moments
-from sirlib.limits.numerics import until
 from sirlib.limits.outbreak import Outbreak
 from sirlib.limits.tilting import Tilted, tilt
 from sirlib.model.epidemics import Epidemic, resolve
@@ -63,8 +63,8 @@ class ThreeCounts:
         def over(_: float, state: Floats) -> float:
             return Logs(*state).SI - math.log(1e-30 * SI)
 
-        self._course = scipy.integrate.solve_ivp(
-            self._slope, (0, self.times[-1] or 1), np.log([S, SI, SS, 1]), "DOP853",
+        self._course = follow(
+            purpose, self._slope, (0, self.times[-1] or 1), np.log([S, SI, SS, 1]), "DOP853",
             dense_output=True, events=over, rtol=1e-11, atol=1e-11,
         )  # fmt: skip
         self.end = self._course.t[-1]
@@ -92,7 +92,11 @@ class ThreeCounts:
         )
 
     def table(self) -> pd.DataFrame:
-        values = np.exp(self._course.sol(np.minimum(self.times, self.end))).T
+        followed = np.minimum(self.times, self.end)
+        # Past the end the logarithms fall in straight lines. If no one escapes, θ has far to go.
+        onward = np.minimum(self.times - followed, 1e3 / (self.beta or 1))
+        slopes = self._slope(self.end, self._course.y[:, -1])
+        values = np.exp(self._course.sol(followed).T + np.outer(onward, slopes))
         return pd.DataFrame(values, pd.Index(self.times, name="time"), [*COUNTS, "theta"])
 
 
@@ -123,15 +127,24 @@ def pair_approximation(
     closure
         The constant. By default it is κ at time 0.
 
+    Raises
+    ------
+    ValueError
+        If the constant is so small that S reaches 0 before the last of `times`.
+
     References
     ----------
     KhudaBukhsh, Woroszylo, Rempała and Koeppl, section 5.2.
     """
+    outbreak = Outbreak(*resolve(model))
     if closure is None:
-        outbreak = Outbreak(*resolve(model))
         S, first, second = (outbreak.derivative(0.0, order) for order in range(3))
         closure = S * second / (first**2 or 1)
     closure = check.non_negative("closure", closure)
-    return ThreeCounts(Outbreak(*resolve(model)), times, "pair_approximation", closure).table()[
-        COUNTS
-    ]
+    try:
+        return ThreeCounts(outbreak, times, "pair_approximation", closure).table()[COUNTS]
+    except SolverFailure as failure:
+        raise ValueError(
+            f"with closure={closure:g} the equations break down at time {failure.time:.6g}, where "
+            "S reaches 0; ask for earlier times, or take a larger closure"
+        ) from None

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from sirlib import _arguments as check
 from sirlib._arguments import Floats
 from sirlib.limits.outbreak import falling
-from sirlib.model.degrees import DegreeLaw, degree_nodes
+from sirlib.model.degrees import DegreeLaw, as_degree_law, degree_nodes
 
 
 class Tilted(NamedTuple):
@@ -56,8 +56,9 @@ def degree_operator(law: DegreeLaw, order: int, theta: ArrayLike = 1.0) -> Any:
     >>> round(sl.degree_operator(sl.Regular(4), 3), 9)
     0.375
     """
-    if not isinstance(law, DegreeLaw):
+    if (converted := as_degree_law("law", law)) is None:
         raise TypeError(f"law must be a degree law, got {check.shown(law)}")
+    law = converted
     order, points = check.whole("order", order, 1, 7), np.asarray(theta, dtype=float)
     if not ((points > 0) & (points <= 1)).all():
         raise ValueError(f"theta must be above 0 and at most 1, got {check.shown(theta)}")

@@ -3,7 +3,7 @@
 import math
 
 from sirlib import _arguments as check
-from sirlib.limits.numerics import unit_root
+from sirlib._numerics import unit_root
 from sirlib.limits.outbreak import Outbreak
 from sirlib.model.epidemics import Epidemic, resolve
 

@@ -1,10 +1,8 @@
 """Graphs from other people's forms, with one notice of what was left out."""
 
-import inspect
+import os
 import sys
-import warnings
-from collections.abc import Hashable, Iterable
-from pathlib import Path
+from collections.abc import Collection, Hashable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -12,22 +10,18 @@ import scipy
 
 from sirlib import _arguments as check
 from sirlib._arguments import Ints
-from sirlib.model.degrees import DegreeLaw
+from sirlib._machine import require_memory
+from sirlib.model.degrees import DegreeLaw, as_degree_law
 from sirlib.model.graph import Graph, build
 
 
 class GraphNotice(UserWarning):
-    """Says what was merged, dropped or ignored on the way to an undirected graph."""
+    """Says what was merged, dropped, added or ignored on the way to an undirected graph."""
 
 
 def notify(source: str, changes: list[str]) -> None:
-    if not changes:
-        return
-    # Point at the user's line, however deep in the package the graph was made.
-    package, frame, level = str(Path(__file__).parents[1]), inspect.currentframe(), 1
-    while frame and frame.f_back and frame.f_code.co_filename.startswith((package, "<string>")):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(f"{source}: {'; '.join(changes)}", GraphNotice, stacklevel=level)
+    if changes:
+        check.warn(f"{source}: {'; '.join(changes)}", GraphNotice)
 
 
 def counted(number: int, noun: str) -> str:
@@ -38,7 +32,7 @@ def simple_graph(
     pairs: Ints, n: int, labels: Iterable[Hashable] | None = None
 ) -> tuple[Graph, list[str]]:
     """The simple undirected graph of these pairs, and what that changed."""
-    check.require_memory(f"a graph with n={n:,}", 24.0 * n)
+    require_memory(f"a graph with n={n:,}", 24.0 * n)
     low, high = np.minimum(pairs[:, 0], pairs[:, 1]), np.maximum(pairs[:, 0], pairs[:, 1])
     proper = low != high
     arcs = int(proper.sum())
@@ -73,7 +67,7 @@ def from_networkx(graph: Any, *, simple: bool = False) -> tuple[Graph, list[str]
 def from_sparse(matrix: Any, labels: Iterable[Hashable] | None = None) -> tuple[Graph, list[str]]:
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or matrix.shape[0] == 0:
         raise ValueError(f"an adjacency matrix must be square, got shape {matrix.shape}")
-    check.require_memory(f"a graph with n={matrix.shape[0]:,}", 24.0 * matrix.shape[0])
+    require_memory(f"a graph with n={matrix.shape[0]:,}", 24.0 * matrix.shape[0])
     entries = scipy.sparse.csr_array(matrix, copy=True)
     entries.sum_duplicates()
     entries.eliminate_zeros()
@@ -91,8 +85,10 @@ def from_sparse(matrix: Any, labels: Iterable[Hashable] | None = None) -> tuple[
 
 
 def as_network(network: Any) -> DegreeLaw | Graph:
-    if isinstance(network, DegreeLaw | Graph):
+    if isinstance(network, Graph):
         return network
+    if law := as_degree_law("network", network):
+        return law
     # Whoever holds a networkx graph has imported networkx; others are spared the time.
     if "networkx" in sys.modules and isinstance(network, sys.modules["networkx"].Graph):
         graph, changes = from_networkx(network)
@@ -101,7 +97,28 @@ def as_network(network: Any) -> DegreeLaw | Graph:
     else:
         raise TypeError(
             "network must be a degree law, a Graph, a networkx graph or a scipy sparse matrix, "
-            f"got {check.shown(network)}"
+            f"got {check.shown(network)}{_remedy(network)}"
         )
     notify("network", changes)
     return graph
+
+
+def _remedy(network: Any) -> str:
+    """How to make a network of what the user probably has."""
+    if isinstance(network, str | os.PathLike):
+        return f"; for a file, pass read_graph({os.fspath(network)!r})"
+    if check.is_number(network):
+        return f"; for that mean degree, pass Poisson({network})"
+    if isinstance(network, Mapping):
+        return "; for weights by degree, pass Tabulated(weights)"
+    if not isinstance(network, Collection) or getattr(network, "ndim", 1) == 0 or not len(network):
+        return ""
+    first = next(iter(np.asarray(network) if hasattr(network, "columns") else network))
+    if check.is_number(first):
+        return (
+            "; for a list of degrees, pass Tabulated.from_degrees(degrees) for their law, or "
+            "configuration_graph(degrees) for one graph"
+        )
+    if isinstance(first, Collection) and len(first) == len(network) != 2:
+        return "; for an adjacency matrix, pass scipy.sparse.csr_array(matrix)"
+    return "; for a list of edges, pass Graph.from_edges(edges)"

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from sirlib import _arguments as check
 from sirlib._arguments import Floats
+from sirlib.model.scipy_laws import MOST_ATOMS, scipy_law
 
 _LONGEST_TABLE = 10**7
 _NEGLIGIBLE_LOG_PROBABILITY = math.log(1e-20)
@@ -72,6 +73,7 @@ class Poisson(DegreeLaw):
     mean: float
 
     def __post_init__(self) -> None:
+        check.make_plain(self)
         check.non_negative("mean", self.mean)
 
     def _tabulate(self) -> tuple[Floats, Floats]:
@@ -89,6 +91,7 @@ class Regular(DegreeLaw):
     degree: int
 
     def __post_init__(self) -> None:
+        check.make_plain(self)
         check.whole("degree", self.degree)
 
     def _tabulate(self) -> tuple[Floats, Floats]:
@@ -103,6 +106,7 @@ class Binomial(DegreeLaw):
     p: float
 
     def __post_init__(self) -> None:
+        check.make_plain(self)
         check.whole("trials", self.trials)
         check.probability("p", self.p)
 
@@ -119,6 +123,7 @@ class NegativeBinomial(DegreeLaw):
     dispersion: float
 
     def __post_init__(self) -> None:
+        check.make_plain(self)
         check.non_negative("mean", self.mean)
         check.positive("dispersion", self.dispersion)
 
@@ -146,6 +151,7 @@ class PowerLaw(DegreeLaw):
     maximum: int | None = None
 
     def __post_init__(self) -> None:
+        check.make_plain(self)
         if not 0 <= check.real("exponent", self.exponent) <= 30:
             raise ValueError(f"exponent must be between 0 and 30, got {self.exponent}")
         check.whole("minimum", self.minimum, 1, _LONGEST_TABLE)
@@ -259,3 +265,30 @@ class Tabulated(DegreeLaw):
 def degree_nodes(law: DegreeLaw) -> tuple[Floats, Floats]:
     """Increasing degrees and their weights, such that E f(D) = weights @ f(degrees)."""
     return law._nodes  # noqa: SLF001
+
+
+def as_degree_law(argument: str, value: Any) -> DegreeLaw | None:
+    """None unless `value` is a degree law, or a law of scipy's."""
+    if isinstance(value, DegreeLaw):
+        return value
+    if (law := scipy_law(value)) is None:
+        return None
+    if not law.discrete:
+        raise TypeError(
+            f"{argument} must be a discrete law, since degrees are whole, got {law.name}"
+        )
+    law.require_non_negative(argument)
+    if law.name == "zipf" and law("support")[0] == 1:
+        return PowerLaw(round(law.tail_index + 1, 10))
+
+    def complete(logs: Floats) -> bool:
+        return logs[-1] < _NEGLIGIBLE_LOG_PROBABILITY and np.exp(logs).sum() > 1 - 1e-8
+
+    degrees, logs = law.atoms(complete)
+    if degrees[-1] < law("support")[1] and (law.tail_index < 100 or not complete(logs)):
+        raise ValueError(
+            f"{argument} must have a light tail and degrees below {MOST_ATOMS:,} if it is scipy's, "
+            f"got {law.name}; use PowerLaw or Tabulated"
+        )
+    keep = logs > _NEGLIGIBLE_LOG_PROBABILITY
+    return Tabulated(dict(zip(degrees[keep].tolist(), np.exp(logs[keep]).tolist(), strict=True)))

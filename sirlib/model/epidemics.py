@@ -13,6 +13,7 @@ from typing import Any
 
 from sirlib import _arguments as check
 from sirlib.model.conversion import as_network
+from sirlib.model.hints import naming_remedies, warn_of_other_meanings
 from sirlib.model.period_laws import ExponentialLaw
 from sirlib.model.periods import Exponential, period_law
 from sirlib.model.population import Population
@@ -29,17 +30,19 @@ class Epidemic:
     Parameters
     ----------
     network
-        A degree law, a `Graph`, a networkx graph or a scipy sparse matrix. The limits of a graph
-        are those of its degree distribution.
+        A degree law (sirlib's, or a discrete one of scipy.stats), a `Graph`, a networkx graph or a
+        scipy sparse matrix. The limits of a graph are those of its degree distribution.
     infected, recovered
         Fractions of all vertices at time 0: a number (exactly that share, chosen uniformly) or a
         function from degree to probability. On a graph, `recovered` may be a list of labels.
+        The int ``infected=1`` means everyone, and warns; ``1.0`` does not warn.
     vaccination
         The probability that each remaining susceptible is immune, independently: a number, a
         function of degree or, on a graph, a list of labels. The vaccinated count as R.
     index_cases
         With ``infected=0``, the number of first cases (one by default) or, on a graph, a list of
-        their labels. They are chosen uniformly, before immunity, and so are never immune.
+        their labels. They are chosen uniformly, before immunity, and so are never immune. A
+        number that is also a label warns if it exceeds a tenth of the graph.
     index_degrees
         With ``infected=0``, the degree of each first case.
     """
@@ -53,12 +56,14 @@ class Epidemic:
     index_degrees: Collection[int] | None = None
 
     def __post_init__(self) -> None:
+        check.make_plain(self)
         object.__setattr__(self, "network", as_network(self.network))
         for name in ("recovered", "vaccination", "index_cases", "index_degrees"):
             if is_list(value := getattr(self, name)):
                 object.__setattr__(self, name, tuple(value))
         if degrees := self._population.index.degrees.tolist():
             object.__setattr__(self, "index_degrees", tuple(degrees))
+        warn_of_other_meanings(self._population, self.infected, self.index_cases)
 
     def __getstate__(self) -> dict[str, Any]:
         """A pickle holds what the user gave, and none of the package's inner types."""
@@ -105,6 +110,7 @@ class ContinuousEpidemic(Epidemic):
         return InTime(float(self.infection_rate), ExponentialLaw(0.0), "Exponential(0)")
 
 
+@naming_remedies
 @dataclass(frozen=True, kw_only=True)
 class SIR(ContinuousEpidemic):
     """Infectives transmit along each edge at `infection_rate` until they recover.
@@ -118,7 +124,7 @@ class SIR(ContinuousEpidemic):
     recovery_rate
         ρ, for exponential periods. Give this or `infectious_period`.
     infectious_period
-        `Exponential`, `Constant`, `Gamma` or a frozen continuous scipy.stats law.
+        `Exponential`, `Constant`, `Gamma` or a scipy.stats law, continuous or discrete.
 
     Examples
     --------
@@ -143,6 +149,7 @@ class SIR(ContinuousEpidemic):
         return InTime(float(self.infection_rate), period_law(period), check.shown(period))
 
 
+@naming_remedies
 @dataclass(frozen=True, kw_only=True)
 class SI(ContinuousEpidemic):
     """Infectives transmit along each edge at `infection_rate` and never recover.
@@ -151,6 +158,7 @@ class SI(ContinuousEpidemic):
     """
 
 
+@naming_remedies
 @dataclass(frozen=True, kw_only=True)
 class ReedFrost(Epidemic):
     """Andersson's epidemic in generations.

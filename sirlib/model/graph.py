@@ -13,6 +13,7 @@ import scipy
 
 from sirlib import _arguments as check
 from sirlib._arguments import Ints
+from sirlib._machine import require_memory
 from sirlib.model.degrees import Tabulated
 
 MOST_VERTICES = 2**31 - 2
@@ -183,7 +184,7 @@ def _as_pairs(edges: Any) -> np.ndarray:
 
 def build(pairs: Ints, n: int, labels: Iterable[Hashable] | None = None) -> Graph:
     """The graph of an (m, 2) array of vertex numbers known to lie below n."""
-    check.require_memory(f"a graph with n={n:,}", 24.0 * n + 32.0 * pairs.size)
+    require_memory(f"a graph with n={n:,}", 24.0 * n + 32.0 * pairs.size)
     check.whole("n", n, 1, MOST_VERTICES)
     ends = pairs.astype(np.int32)
     # A column for each half-edge makes scipy's conversion a counting sort that keeps repeats.

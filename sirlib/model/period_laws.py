@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import scipy
@@ -19,8 +20,13 @@ class PeriodLaw:
 
     @property
     def longest(self) -> float:
-        """The upper end of the support, the one place where `survival` may jump."""
+        """The upper end of the support."""
         return math.inf
+
+    @cached_property
+    def breaks(self) -> Floats:
+        """Lengths between which `survival` has no jump, nor a fall that quadrature could miss."""
+        return self.nodes(1 / 2)[0]
 
     @property
     def tail_rate(self) -> float:
@@ -37,7 +43,10 @@ class PeriodLaw:
         raise NotImplementedError
 
     def nodes(self, step: float = 1 / 32) -> tuple[Floats, Floats]:
-        """Lengths and weights such that E f(L) = weights @ f(lengths), for bounded f."""
+        """Lengths and weights such that E f(L) = weights @ f(lengths), for bounded smooth f.
+
+        A smaller `step` serves an f that changes faster.
+        """
         raise NotImplementedError
 
     def draw(self, size: int, generator: np.random.Generator) -> Floats:

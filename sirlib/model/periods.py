@@ -34,6 +34,7 @@ class Exponential(Period):
     cutoff: float | None = None
 
     def __post_init__(self) -> None:
+        check.make_plain(self)
         check.rate("rate", self.rate)
         if self.cutoff is not None:
             check.positive("cutoff", self.cutoff)
@@ -46,6 +47,7 @@ class Constant(Period):
     length: float
 
     def __post_init__(self) -> None:
+        check.make_plain(self)
         check.positive("length", self.length)
 
 
@@ -57,6 +59,7 @@ class Gamma(Period):
     mean: float
 
     def __post_init__(self) -> None:
+        check.make_plain(self)
         check.positive("shape", self.shape)
         check.positive("mean", self.mean)
 

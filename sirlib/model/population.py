@@ -77,7 +77,10 @@ class Population:
 
     def require_share_infected(self, purpose: str) -> None:
         if self.few_cases:
-            raise ValueError(f"{purpose} needs a share infected at the start, got infected=0")
+            raise ValueError(
+                f"{purpose} needs a share infected at the start, got infected=0; "
+                "give the model one, such as infected=0.01"
+            )
 
     def degrees_of(self, vertices: Ints) -> Ints:
         return self.graph.degrees[vertices] if self.graph and vertices.size else vertices[:0]

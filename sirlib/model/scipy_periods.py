@@ -1,8 +1,8 @@
 """The laws of scipy.stats as periods."""
 
 import math
-import warnings
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,100 +12,146 @@ from numpy.typing import ArrayLike
 from sirlib import _arguments as check
 from sirlib._arguments import Floats
 from sirlib.model.period_laws import PeriodLaw, tanh_sinh
+from sirlib.model.quadrature import compress, density_nodes, geometric_edges, resolve_density
+from sirlib.model.scipy_laws import MOST_ATOMS, ScipyLaw, scipy_law
 
-# The tail rate of scipy's families at scale 1, from their shape parameters.
-_TAIL_RATES: dict[str, Any] = {
-    **dict.fromkeys(["expon", "gamma", "erlang", "halflogistic"], lambda **_: 1.0),
-    **dict.fromkeys(
-        ["halfnorm", "truncnorm", "rayleigh", "maxwell", "chi", "nakagami", "gompertz"],
-        lambda **_: math.inf,
-    ),
-    **dict.fromkeys(
-        ["lognorm", "pareto", "lomax", "fisk", "burr", "burr12", "invgamma", "invweibull"]
-        + ["halfcauchy", "levy", "betaprime", "f"],
-        lambda **_: 0.0,
-    ),
-    "chi2": lambda df: 0.5,
-    "invgauss": lambda mu: 1 / (2 * mu**2),
-    "wald": lambda: 0.5,
-    "genpareto": lambda c: float(c == 0),
-    "weibull_min": lambda c: math.inf if c > 1 else float(c == 1),
-}
+_PANEL = 1 / 8  # in log t
+_LEFT_OUT = 1e-14  # the chance in each tail, which is put at its start
 
 
 @dataclass(frozen=True)
 class ScipyPeriod(PeriodLaw):
-    """A frozen continuous law of scipy.stats, seen as a period."""
+    """A law seen as many weighted lengths, which are found once."""
 
-    law: Any
+    law: ScipyLaw
 
-    def survival(self, times: ArrayLike) -> Floats:
-        with np.errstate(all="ignore"):
-            return self.law.sf(times)
+    def _lengths(self, panel: float) -> tuple[Floats, Floats]:
+        """Lengths and weights, fine enough for a function that is smooth over `panel` in log t."""
+        raise NotImplementedError
+
+    @cached_property
+    def _body(self) -> tuple[Floats, Floats]:
+        return self._lengths(_PANEL)
+
+    @cached_property
+    def _with_far_tail(self) -> tuple[Floats, Floats]:
+        """Lengths and log weights. A growing exponential can put the mass far past any quantile."""
+        raise NotImplementedError
 
     @property
     def longest(self) -> float:
-        return float(self.law.support()[1])
+        return float(self.law("support")[1])
 
-    @property
+    @cached_property
     def tail_rate(self) -> float:
-        if self.longest < math.inf:
-            return math.inf
-        family = self.law.dist
-        if family.name not in _TAIL_RATES:
+        if (rate := self.law.tail_rate) is None:
             raise ValueError(
                 "this result needs the exponential tail rate of infectious_period, which cannot "
-                f"be known for scipy's {family.name!r}; use a bounded law, Exponential, Gamma "
-                f"or one of {', '.join(sorted(_TAIL_RATES))}"
+                f"be known for {self.law.name}; truncate it, or use Exponential or Gamma"
             )
-        names = [*(family.shapes or "").replace(",", " ").split(), "loc", "scale"]
-        given = dict(zip(names, self.law.args, strict=False)) | self.law.kwds
-        given.pop("loc", None)
-        scale = given.pop("scale", 1)
-        return _TAIL_RATES[family.name](**given) / scale
+        return rate
+
+    @cached_property
+    def _mean(self) -> float:
+        if self.longest < math.inf:
+            return float(np.dot(*self._body))
+        # For an infinite mean, scipy may give NaN or a formula that no longer holds.
+        if self.law.tail_index < 1 + 1e-9:
+            return math.inf
+        return mean if (mean := float(self.law("mean"))) > 0 else math.inf
 
     def discounted(self, rate: float) -> float:
         if rate == 0:
-            mean = float(self.law.mean())
-            return mean if mean > 0 else math.inf  # scipy reports some infinite means as NaN
-        if rate > 0:
-            lengths, weights = self.nodes()
-            return float(weights @ -np.expm1(-rate * lengths) / rate)
-
-        def integrand(t: float) -> float:
-            return math.exp(min(self.law.logpdf(t) - rate * t, 700)) * math.expm1(rate * t) / rate
-
-        # Growth can put the mass far beyond the quantiles, so the pieces double until it ends.
-        start, stop, total = self.law.support()[0], self.law.median(), 0.0
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            while start < self.longest and total < 1e200:
-                piece = scipy.integrate.quad(integrand, start, stop, epsabs=0, epsrel=1e-11)[0]
-                total += piece
-                if piece < 1e-13 * total:
-                    break
-                start, stop = stop, min(2 * stop, self.longest)
-        return total
+            return self._mean
+        with np.errstate(over="ignore", divide="ignore"):
+            if rate > 0:
+                lengths, weights = self._body
+                return float(weights @ -np.expm1(-rate * lengths) / rate)
+            lengths, logs = self._with_far_tail
+            terms = np.exp(np.minimum(logs - rate * lengths, 650))
+            return float(terms @ np.expm1(rate * lengths) / rate)
 
     def nodes(self, step: float = 1 / 32) -> tuple[Floats, Floats]:
-        points, weights = tanh_sinh(step)
-        with np.errstate(all="ignore"):
-            return np.fmin(self.law.isf(points), self.longest), weights
+        fine = self._body if 4 * step >= _PANEL else self._lengths(4 * step)
+        return compress(*fine, 8 * step)
 
     def draw(self, size: int, generator: np.random.Generator) -> Floats:
-        return self.law.rvs(size=size, random_state=generator)
+        return np.maximum(self.law.draw(size, generator), 0.0)
+
+
+class ContinuousPeriod(ScipyPeriod):
+    def survival(self, times: ArrayLike) -> Floats:
+        return self.law("sf", times)
+
+    @cached_property
+    def breaks(self) -> Floats:
+        quantiles = np.fmin(self.law("isf", tanh_sinh(1 / 2)[0]), self.longest)
+        return np.append(quantiles, self._range).clip(0)
+
+    @cached_property
+    def _range(self) -> tuple[float, float]:
+        low, high = self.law("ppf", _LEFT_OUT), self.law("isf", _LEFT_OUT)
+        high = self.longest if self.longest < math.inf else np.fmin(high, 1e300)
+        return float(np.fmax(low, 1e-300)), float(high)
+
+    def _lengths(self, panel: float) -> tuple[Floats, Floats]:
+        low, high = self._range
+        edges = geometric_edges(low, high, panel)
+        if high == self.longest:  # where a fast-growing function has all its mass
+            edges = np.union1d(edges, high - (high - low) * 0.5 ** np.arange(1, 14))
+        lengths, weights = resolve_density(self.law, edges)
+        ends = np.maximum([self.law("cdf", low), self.law("sf", high) * (high < self.longest)], 0)
+        return np.append(lengths, [low, high]), np.append(weights, ends)
+
+    @cached_property
+    def _with_far_tail(self) -> tuple[Floats, Floats]:
+        (lengths, weights), (_, high) = self._body, self._range
+        lengths, logs = lengths[:-1], np.log(weights[:-1])
+        if high == self.longest:
+            return lengths, logs
+        far, far_logs = density_nodes(self.law, geometric_edges(high, 1e13 * high, _PANEL))
+        return np.append(lengths, far), np.append(logs, far_logs)
+
+
+class DiscretePeriod(ScipyPeriod):
+    def survival(self, times: ArrayLike) -> Floats:
+        return self._beyond[np.searchsorted(self.breaks, times, "right")]
+
+    @cached_property
+    def _beyond(self) -> Floats:
+        return np.append(np.cumsum(self._body[1][::-1])[::-1], 0)
+
+    @cached_property
+    def breaks(self) -> Floats:
+        return self._body[0]
+
+    def _lengths(self, panel: float) -> tuple[Floats, Floats]:
+        lengths, logs = self.law.atoms(lambda logs: logs[-1] < -45 and np.exp(logs).sum() > 0.5)
+        weights = np.exp(logs)
+        if (missing := 1 - weights.sum()) > 1e-8:
+            raise ValueError(
+                f"infectious_period must lie among its first {MOST_ATOMS:,} values, and "
+                f"{self.law.name} does not with probability {missing:.2g}; use a continuous law"
+            )
+        return lengths[weights > 1e-30], weights[weights > 1e-30] / weights.sum()
+
+    @cached_property
+    def _with_far_tail(self) -> tuple[Floats, Floats]:
+        return self.law.atoms(lambda logs: logs[-1] < -1e5)
 
 
 def from_scipy(period: Any) -> PeriodLaw:
-    if not isinstance(getattr(period, "dist", None), scipy.stats.rv_continuous):
+    if (law := scipy_law(period)) is None:
+        remedy = ""
+        if check.is_number(period):
+            remedy = f"; write Constant({period}), or Gamma(shape, {period}) for that mean"
+        elif isinstance(period, scipy.stats.rv_continuous | scipy.stats.rv_discrete):
+            remedy = "; call it with its parameters"
         raise TypeError(
-            "infectious_period must be Exponential, Constant, Gamma or a frozen continuous "
-            f"scipy.stats law such as scipy.stats.lognorm(0.5), got {check.shown(period)}"
+            "infectious_period must be Exponential, Constant, Gamma or a scipy.stats law such as "
+            f"scipy.stats.lognorm(0.5), got {check.shown(period)}{remedy}"
         )
-    shortest = period.support()[0]
-    if np.ndim(shortest) or not shortest >= 0:
-        raise ValueError(
-            "infectious_period must be one law, with valid parameters and no negative values, "
-            f"got {period.dist.name} with support from {shortest}"
-        )
-    return ScipyPeriod(period)
+    law.require_non_negative("infectious_period")
+    if not law("sf", 0) > 0:
+        raise ValueError(f"infectious_period must not always be 0, got {law.name}")
+    return DiscretePeriod(law) if law.discrete else ContinuousPeriod(law)

@@ -9,6 +9,7 @@ from sirlib import _arguments as check
 from sirlib._arguments import Ints
 from sirlib.model.degrees import DegreeLaw, degree_nodes
 from sirlib.model.graph import Graph, degree_law, find_vertices
+from sirlib.model.hints import has_label
 from sirlib.model.population import IndexCases, Population, Share
 
 _NONE = np.empty(0, dtype=np.int64)
@@ -26,6 +27,11 @@ def new_population(
         raise TypeError(
             "infected must be a share or a function of degree, got "
             f"{check.shown(infected)}; name vertices with index_cases"
+        )
+    if check.is_number(infected) and infected > 1:
+        raise ValueError(
+            f"infected must be between 0 and 1, got {infected}; it is a share, so for a number "
+            "of first cases use index_cases"
         )
     share_infected = _share("infected", infected)
     population = Population(
@@ -79,15 +85,31 @@ def _index_cases(
     if not few:
         raise ValueError(f"{name} needs infected=0, got {infected}")
     if isinstance(cases, str):
-        raise TypeError(f"index_cases must be a number or a list, got {cases!r}")
+        raise TypeError(
+            f"index_cases must be a number or a list, got {cases!r}; "
+            f"for that vertex write index_cases=[{cases!r}]"
+        )
     if degrees is None and not is_list(cases):
-        return IndexCases(check.whole(name, cases, 1), _NONE, _NONE)
+        return IndexCases(_number_of_cases(network, cases), _NONE, _NONE)
     if not is_list(given):
         raise TypeError(f"index_degrees must be a list, got {degrees!r}")
     if not given:
         raise ValueError(f"{name} must give at least one case, got an empty list")
     wanted = [check.whole("each of index_degrees", k) for k in degrees or ()]
     return IndexCases(len(given), vertices, np.array(wanted, dtype=np.int64))
+
+
+def _number_of_cases(network: DegreeLaw | Graph, cases: Any) -> int:
+    if 0 < check.real("index_cases", cases) < 1:
+        raise ValueError(
+            f"index_cases must be a whole number, got {cases}; for a share write infected={cases}"
+        )
+    if isinstance(network, Graph) and not 1 <= cases <= network.n and has_label(network, cases):
+        raise ValueError(
+            f"index_cases is a number of cases, from 1 to {network.n}, got {cases}; for the "
+            f"vertex with that label write index_cases=[{cases}]"
+        )
+    return check.whole("index_cases", cases, 1)
 
 
 def _check_room(population: Population, graph: Graph) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 import scipy
 
 from sirlib import _arguments as check
+from sirlib._machine import require_memory
 from sirlib.model.conversion import from_networkx, from_sparse, simple_graph
 from sirlib.model.graph import Graph, label_index, rows_of
 from sirlib.reading.rows import lines_of
@@ -20,7 +21,7 @@ _MOST_DECLARED = 10**8
 
 def _numbered_labels(n: int) -> list[str]:
     check.whole("the declared number of vertices", n, 1, _MOST_DECLARED)
-    check.require_memory(f"a graph with n={n:,}", 120.0 * n)
+    require_memory(f"a graph with n={n:,}", 120.0 * n)
     return [str(number) for number in range(1, n + 1)]
 
 

@@ -1,8 +1,14 @@
 """The result of `simulate`."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
+import numpy as np
 import pandas as pd
+
+from sirlib import _arguments as check
+from sirlib.style import COLOURS, axes_or_new
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,3 +45,74 @@ class Ensemble:
 
     def __repr__(self) -> str:
         return f"Ensemble(n={self.n}, runs={len(self.summary)}, method={self.method!r})"
+
+    def plot(
+        self, ax: Any = None, *, of: Sequence[str] = ("S", "I", "R"), level: float = 0.8
+    ) -> Any:
+        """Draw the median count at each time inside a band, and return the matplotlib axes.
+
+        Minor outbreaks are left out, unless there are no others. `compare` adds the limit.
+
+        Parameters
+        ----------
+        of
+            Columns of `paths`.
+        level
+            The share of the runs that a band holds at each time.
+
+        Raises
+        ------
+        ValueError
+            If `simulate` was given no `times`.
+        """
+        require_paths(self, "plot")
+        names = [of] if isinstance(of, str) else list(of)
+        for name in names or [""]:
+            check.one_of("each of `of`", name, list(self.paths.columns))
+        level, major = check.probability("level", level), self.summary.major.to_numpy()
+        shown = major if major.any() else ~major
+        times, ax = self.paths.index.unique("time").to_numpy(), axes_or_new(ax)
+        for name in names:
+            counts = self.paths[name].to_numpy().reshape(major.size, times.size)[shown]
+            low, median, high = np.quantile(counts, 0.5 + level * np.array([-0.5, 0, 0.5]), axis=0)
+            colour = COLOURS[name.removeprefix("free_")]
+            style = ("--" if name.startswith("free_") else "-") + "o" * (times.size == 1)
+            ax.fill_between(times, low, high, color=colour, alpha=0.2, linewidth=0)
+            ax.plot(times, median, style, color=colour, label=name)
+        kind = "major" if major.any() else "minor"
+        title = f"n = {self.n:,}; {kind} outbreaks: {shown.sum():,} of {major.size:,} runs"
+        ax.set(title=title, xlabel="time", ylabel="count")
+        key = f"lines: median\nbands: middle {100 * level:g}%"
+        ax.legend(title=key, title_fontsize="small", alignment="left")
+        return ax
+
+    def _repr_html_(self) -> str:
+        groups = self.summary.groupby(self.summary.major.map({True: "major", False: "minor"}))
+        wanted = ["total_infected", "peak", "peak_time", "strong_extinction"]
+        means = groups[[name for name in wanted if name in self.summary]].mean()
+        table = means.add_prefix("mean ").map(lambda x: f"{x:,.0f}" if x >= 100 else f"{x:.3g}")
+        table.insert(0, "runs", groups.size().map("{:,}".format))
+        table = (
+            table.reindex(["minor", "major"]).fillna({"runs": "0"}).fillna("-").rename_axis(None)
+        )
+        paths = (
+            "Pass times= to simulate for paths." if self.paths.empty else "See .paths and .plot()."
+        )
+        return (
+            f"<p><code>{self!r}</code></p>{table.to_html(border=0)}<p>A major outbreak infects "
+            f"more than {largest_minor(self.n):,}. Each run is a row of .summary. {paths}</p>"
+        )
+
+
+def largest_minor(n: int) -> int:
+    """The whole part of n^(2/3), in whole numbers since 1000 ** (2 / 3) falls short of 100."""
+    root = round(n ** (2 / 3))
+    return root - (root**3 > n**2)
+
+
+def require_paths(ensemble: Ensemble, purpose: str) -> None:
+    if ensemble.paths.empty:
+        remedy = "pass times= to simulate, such as times=numpy.linspace(0, 20, 101)"
+        if ensemble.method == "generations":
+            remedy += ", and leave out method='generations' unless the model is ReedFrost"
+        raise ValueError(f"{purpose} needs paths, and none were recorded; {remedy}")

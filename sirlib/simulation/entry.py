@@ -72,10 +72,11 @@ def simulate(
         Also record who infected whom and when. This needs the graph method.
     workers
         The number of threads, by default one a core as far as memory allows. With an
-        `executor`, the number of its workers to keep busy.
+        `executor`, the number of its workers, each of which then gets four batches of runs.
     executor
-        Any `concurrent.futures` executor, such as a Dask client's ``get_executor()``. It gets at
-        most four batches of runs a worker, and the results are the same as without it.
+        Any `concurrent.futures` executor, such as a Dask client's ``get_executor()``. The results
+        are the same as without it. Unless `workers` is given, it gets up to 256 batches of runs,
+        and fewer if that would send it over 2 GB of copies of a graph.
     progress
         Show a progress bar. By default one appears after two seconds in a terminal or notebook.
 

@@ -73,6 +73,8 @@ class Job:
     summary_columns: tuple[str, ...]
     path_columns: tuple[str, ...]
     memory = 0.0  # bytes that each worker needs
+    advice = ""  # for a user who lacks that memory
+    luggage = 0.0  # bytes of graph that travel with the job
     most_events = math.inf  # in a run, where a bound is known
 
     def __init__(self, request: Request) -> None:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from sirlib._arguments import Floats
 from sirlib.model.graph import Graph, is_numbered
+from sirlib.simulation.ensemble import largest_minor
 from sirlib.simulation.job import GENERATION_SIZES, Job, Output
 
 
@@ -17,9 +18,7 @@ def summary_table(job: Job, output: Output) -> tuple[pd.DataFrame, tuple[Floats,
     if "peak" in columns:
         columns["peak"] = columns["peak"].astype(np.int64)
     generations = tuple(columns.pop(name) for name in GENERATION_SIZES if name in columns)
-    # In whole numbers, since 1000 ** (2 / 3) falls just short of 100.
-    root = round(job.n ** (2 / 3))
-    major = total > root - (root**3 > job.n**2)
+    major = total > largest_minor(job.n)
     table = {"total_infected": total, "major": major, **columns}
     return pd.DataFrame(table, pd.RangeIndex(total.size, name="run"), copy=False), generations
 

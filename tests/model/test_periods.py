@@ -34,7 +34,15 @@ def test_a_period_cannot_be_negative():
         sir(infectious_period=scipy.stats.norm(3))
 
 
-@pytest.mark.parametrize("period", [2.0, scipy.stats.poisson(2), scipy.stats.expon])
-def test_a_period_is_a_frozen_continuous_law(period):
-    with pytest.raises(TypeError, match="infectious_period"):
+@pytest.mark.parametrize(
+    ("period", "remedy"),
+    [(2.0, r"Constant\(2.0\)"), (scipy.stats.expon, "call it"), ("2", "must be")],
+)
+def test_a_period_is_a_law_with_its_parameters(period, remedy):
+    with pytest.raises(TypeError, match=f"infectious_period.*{remedy}"):
         sir(infectious_period=period)
+
+
+def test_a_period_cannot_always_be_zero():
+    with pytest.raises(ValueError, match="always be 0"):
+        sir(infectious_period=scipy.stats.poisson(0))

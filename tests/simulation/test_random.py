@@ -107,8 +107,9 @@ def test_hypergeometric_at_the_ends_of_its_range(marked, unmarked, size):
 
 def test_a_sample_of_classes_is_hypergeometric():
     rng, taken = random.new_streams(seed_key(2), 0)[0], np.zeros((20_000, 3), dtype=np.int64)
+    move_sample = numba.njit(lambda *arguments: sampling.move_sample(*arguments))
     for sample in taken:
-        sampling.move_sample(rng, np.array([300, 50, 650]), sample, 400)
+        move_sample(rng, np.array([300, 50, 650]), sample, 400)
     assert (taken.sum(axis=1) == 400).all()
     assert_law(taken[:, 1], pd.Series(scipy.stats.hypergeom.pmf(np.arange(51), 1000, 50, 400)))
 

@@ -2,6 +2,7 @@ import multiprocessing
 import signal
 import subprocess
 import sys
+import threading
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
@@ -10,6 +11,8 @@ import scipy
 from models import sir
 
 import sirlib as sl
+from sirlib import _machine
+from sirlib.simulation import executors
 
 GRAPH = sl.configuration_graph(sl.Poisson(5), 20_000, seed=1)
 
@@ -43,7 +46,7 @@ def test_progress_is_shown_on_request_and_not_otherwise(capsys, method):
 
 @pytest.mark.parametrize("kind", ["threads", "processes"])
 def test_standard_executors_give_the_local_result(kind):
-    models = [sir(vaccination=lambda k: 0.1), sir(sl.PowerLaw(2.5), vaccination=sl.edgewise(0.1))]
+    models = [sir(vaccination=lambda k: 0.1), sir(sl.PowerLaw(2.5), vaccination=lambda k: k > 9)]
     spawn = multiprocessing.get_context("spawn")
     with ThreadPoolExecutor(2) if kind == "threads" else ProcessPoolExecutor(1, spawn) as pool:
         for model in models:
@@ -102,14 +105,17 @@ def test_dask_completes_after_a_worker_is_stopped(client):
     ],
 )
 def test_ctrl_c_stops_work_that_would_take_hours(law, options):
-    script = f"""
-import signal, sirlib as sl
-signal.signal(signal.SIGINT, signal.default_int_handler)
+    assert_interruptible(f"""
 model = sl.SIR(sl.{law}, infection_rate=1, recovery_rate=1, infected=0.01)
 sl.simulate(model, **dict({options}) | dict(n=100, runs=1))
 print(flush=True)
 sl.simulate(model, {options})
-"""
+""")
+
+
+def assert_interruptible(script):
+    """The script prints a line just before the long call."""
+    script = f"import signal, sirlib as sl\nsignal.signal(2, signal.default_int_handler)\n{script}"
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     with subprocess.Popen([sys.executable, "-c", script], **pipes) as child:
         try:
@@ -119,3 +125,51 @@ sl.simulate(model, {options})
             assert b"KeyboardInterrupt" in child.communicate(timeout=120)[1]
         finally:
             child.kill()
+
+
+def test_a_large_executor_is_kept_busy():
+    with ThreadPoolExecutor(64) as pool:
+        executor, options = Watched(pool), {"n": 100, "runs": 1000, "seed": 1}
+        assert same(sl.simulate(sir(), executor=executor, **options), sl.simulate(sir(), **options))
+    assert len(executor.futures) == 4 * 64
+
+
+def test_a_large_graph_is_sent_less_often(monkeypatch):
+    monkeypatch.setattr(executors, "_MOST_BYTES_SENT", 20.5 * 8 * (GRAPH.n + GRAPH.m))
+    with ThreadPoolExecutor(2) as pool:
+        sl.simulate(sir(GRAPH, infection_rate=0), runs=300, executor=(executor := Watched(pool)))
+    assert len(executor.futures) == 20
+
+
+def test_memory_is_asked_of_the_worker_and_not_of_the_caller(monkeypatch):
+    monkeypatch.setattr(_machine, "memory_size", lambda: 1e8)
+    with ThreadPoolExecutor(1) as pool, pytest.raises(ValueError, match="^a worker .* GB"):
+        sl.simulate(sir(), 10**7, method="graph", executor=pool)
+
+
+def test_a_worker_that_cannot_see_our_files_still_works(monkeypatch):
+    monkeypatch.setattr(executors._Lease, "expired", lambda _: True)
+    with ThreadPoolExecutor(2) as pool:
+        options = {"n": 100, "runs": 9, "seed": 1}
+        assert same(sl.simulate(sir(), executor=pool, **options), sl.simulate(sir(), **options))
+
+
+def test_a_function_that_cannot_travel_is_named():
+    lock = threading.Lock()
+    model = sir(sl.PowerLaw(2.5), vaccination=lambda k: lock.locked())
+    pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
+    with pool, pytest.raises(TypeError, match="cannot be sent to this executor"):
+        sl.simulate(model, 100, executor=pool)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+@pytest.mark.parametrize("pool", ["ThreadPoolExecutor", "ProcessPoolExecutor"])
+def test_ctrl_c_frees_an_executor_from_work_that_would_take_days(pool):
+    assert_interruptible(f"""
+from concurrent.futures import {pool}
+model = sl.SIR(sl.Poisson(5), infection_rate=1, recovery_rate=1, infected=0.01)
+with {pool}(1) as pool:
+    sl.simulate(model, 100, executor=pool)
+    print(flush=True)
+    sl.simulate(model, 10**13, runs=20, executor=pool)
+""")

@@ -44,6 +44,7 @@ def test_switched_graphs_have_as_many_triangles_as_uniform_ones():
     assert_mean(triangles, 5**3 / 6)
 
 
+@pytest.mark.filterwarnings("ignore:.*the sum is odd")
 @given(sequences, st.integers(0, 99))
 def test_degrees_are_kept(degrees, seed):
     graph = sl.configuration_graph(degrees, seed=seed)
@@ -85,3 +86,10 @@ def test_degrees_follow_the_law_in_every_part_of_the_graph():
 def test_bad_input(arguments, message):
     with pytest.raises(ValueError, match=message):
         sl.configuration_graph(*arguments)
+
+
+def test_an_odd_sum_is_mended_aloud():
+    with pytest.warns(sl.GraphNotice, match="gained a half-edge") as caught:
+        degrees = sl.configuration_graph([1, 1, 1], seed=1).degrees
+    assert f"vertex {degrees.argmax()} " in str(caught[0].message) and degrees.sum() == 4
+    assert caught[0].filename == __file__

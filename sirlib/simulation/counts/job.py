@@ -1,6 +1,5 @@
 """A batch of runs of the counts method."""
 
-from sirlib import _arguments as check
 from sirlib._arguments import Ints
 from sirlib.simulation.counts.chain import Chain, new_space, run_chain
 from sirlib.simulation.counts.steps import table_of_changes
@@ -30,7 +29,6 @@ class CountsJob(ByDegreeJob):
         beta, rho = request.transmission.markov_rates("method='counts'")
         self._chain = Chain(beta, rho, table_of_changes(self.n))
         self.memory = 100.0 * min(self.n, self._degrees[-1])
-        check.require_memory(f"method='counts' on {request.population.law}", self.memory)
 
     def _run_alike(self, batch: Batch, output: Output, control: Ints) -> None:
         _run_batch(batch, self._chain, Record(self.times, output.summary, output.paths), control)

@@ -14,6 +14,7 @@ import numpy as np
 import scipy
 
 from sirlib._arguments import Floats, Ints
+from sirlib._numerics import integrate
 from sirlib.model.period_laws import PeriodLaw
 from sirlib.simulation.shared.compiling import hot, kernel
 from sirlib.simulation.shared.control import POLL, STOP
@@ -66,20 +67,16 @@ def _integrate_tails(beta: float, period: PeriodLaw, half_edges: int) -> Floats:
         logs = log_orders + earlier * math.log(-math.expm1(-delay)) - waiting * delay + x
         return np.exp(logs) * period.survival(delay / beta)
 
-    # The period's quantiles are break points, so that no sudden fall can hide between nodes.
     with np.errstate(divide="ignore"):
-        quantiles = np.log(beta * period.nodes(1 / 2)[0])
+        quantiles = np.log(beta * period.breaks)
     last = min(math.log(50), math.log(beta) + math.log(period.longest))
     first = min(last, max(np.median(quantiles), -100)) - 50
     breaks = np.unique([*quantiles, *np.arange(last, first, -2)])
-    tails, error = scipy.integrate.quad_vec(
-        integrand, first, last, epsabs=1e-15, epsrel=1e-13, norm="max", points=breaks
+    failure = (
+        "method='generations' could not integrate over this infectious_period to ten digits; "
+        "use method='graph'"
     )
-    if not error < 1e-10:
-        raise ValueError(
-            f"method='generations' could not integrate over infectious_period={period} to ten "
-            "digits; use method='graph'"
-        )
+    tails = integrate(failure, integrand, (first, last), breaks)
     return np.minimum.accumulate(np.append(1.0, tails))
 
 

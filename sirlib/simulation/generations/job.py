@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from sirlib import _arguments as check
 from sirlib._arguments import Ints
 from sirlib.model.period_laws import ExponentialLaw, PeriodLaw
 from sirlib.model.transmission import InTime
@@ -57,7 +56,6 @@ class GenerationsJob(ByDegreeJob):
         hubs = self.n - expected[self._degrees <= pooled].sum()
         listed = 0 if self._period_law is None else min(self.n, 16 * hubs)
         self.memory = 100.0 * self._degrees.size + 16 * listed
-        check.require_memory(f"method='generations' on {law}", self.memory)
 
     def _run_alike(self, batch: Batch, output: Output, control: Ints) -> None:
         def run(rows: slice, rule: Rule) -> int:

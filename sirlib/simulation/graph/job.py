@@ -2,15 +2,20 @@
 
 import numpy as np
 
-from sirlib import _arguments as check
 from sirlib._arguments import Ints
 from sirlib.model.degrees import degree_nodes
-from sirlib.model.graph import Graph, rows_of
+from sirlib.model.graph import MOST_VERTICES, Graph, rows_of
 from sirlib.simulation.graph.first_cases import Seeding, place
 from sirlib.simulation.graph.run import run_on_graph
 from sirlib.simulation.graph.simple import has_simple_graph
 from sirlib.simulation.graph.spread import Workspace, new_workspace
-from sirlib.simulation.graph.wiring import draw_degrees, require_graph_memory, wire
+from sirlib.simulation.graph.wiring import (
+    NO_GRAPH,
+    draw_degrees,
+    graph_memory,
+    require_graph_memory,
+    wire,
+)
 from sirlib.simulation.job import GENERATION_SIZES, SUMMARY, Job, Output, Record, Request, Runner
 from sirlib.simulation.shared.control import STOP
 from sirlib.simulation.shared.random import new_streams
@@ -81,7 +86,7 @@ class GivenGraphJob(GraphJob):
         super().__init__(request)
         self._graph, population = graph, request.population
         self.memory = _WORKSPACE_BYTES_A_VERTEX * graph.n + 8.0 * graph.m
-        check.require_memory(f"an epidemic on {graph}", self.memory)
+        self.luggage = 8.0 * (graph.n + graph.m)
         degrees = degree_nodes(population.law)[0]
         start, class_of = plan_start(population, graph.n, degrees), _NO_CLASSES
         if start.by_chance:
@@ -101,7 +106,7 @@ class RewiredGraphJob(GivenGraphJob):
     def __init__(self, request: Request, graph: Graph) -> None:
         super().__init__(request, graph)
         self._degrees = graph.degrees
-        self.memory = require_graph_memory(self.n, 2.0 * graph.m, self._simple, self.memory)
+        self.memory += graph_memory(self.n, 2.0 * graph.m, self._simple)
         if self._simple and not has_simple_graph(self._degrees):
             raise ValueError(f"no simple graph has the degrees of {graph}; use simple=False")
 
@@ -116,7 +121,9 @@ class NewGraphJob(GraphJob):
         drawn = n - population.index.degrees.size
         half_edges = drawn * population.law.moment(1) + population.index.degrees.sum(dtype=float)
         extra = _WORKSPACE_BYTES_A_VERTEX * n + 4 * half_edges
-        self.memory = require_graph_memory(n, half_edges, self._simple, extra)
+        self.memory, self.advice = graph_memory(n, half_edges, self._simple) + extra, NO_GRAPH
+        if n > MOST_VERTICES:  # too many for any worker
+            require_graph_memory(n, half_edges, self._simple)
         self._recipes = Recipes(population, n, request.sampling.fixed_degrees)
         self._placed = place(np.empty(0), [(np.arange(drawn, n), n - drawn)])
 

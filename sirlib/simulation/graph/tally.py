@@ -23,7 +23,10 @@ def find_peak(infected_at: Floats, recovered_at: Floats) -> tuple[int, float]:
     """
     end, bins = infected_at[-1], infected_at.size // 64 + 1
     if end == 0:
-        return infected_at.size, 0.0
+        ill = 0
+        for time in recovered_at:
+            ill += time > 0  # a discrete period may be 0
+        return ill, 0.0
     scale = (bins - 0.5) / end
     gains, losses = zeros(bins + 1), zeros(bins + 1)
     for rank in range(infected_at.size):

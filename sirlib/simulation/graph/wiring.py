@@ -6,17 +6,20 @@ import numpy as np
 
 from sirlib import _arguments as check
 from sirlib._arguments import Ints, Seed
-from sirlib.model.degrees import DegreeLaw
+from sirlib._machine import require_memory
+from sirlib.model.conversion import notify
+from sirlib.model.degrees import as_degree_law
 from sirlib.model.graph import MOST_VERTICES, Graph
 from sirlib.simulation.graph.pairing import fill_rows, list_half_edges, pair_half_edges, shuffle
 from sirlib.simulation.graph.simple import has_simple_graph, pair_simply
-from sirlib.simulation.scheduling import in_threads
 from sirlib.simulation.shared.compiling import require_compiler
 from sirlib.simulation.shared.control import STOP
 from sirlib.simulation.shared.degrees import DegreeClasses, DegreeSource, draw_class_sizes
 from sirlib.simulation.shared.random import draw_below, new_streams
+from sirlib.simulation.threads import in_threads
 
 _REDRAWS = 100
+NO_GRAPH = "simulate's counts and generations methods need no graph"
 
 
 def configuration_graph(
@@ -28,7 +31,8 @@ def configuration_graph(
     ----------
     law_or_degrees
         A degree law, from which `n` degrees are drawn independently, or the degree of each
-        vertex. If their sum is odd, a uniformly chosen vertex gains a half-edge.
+        vertex. If their sum is odd, a uniformly chosen vertex gains a half-edge; for given
+        degrees, a `GraphNotice` says which.
     simple
         Allow no loops or parallel edges.
     seed
@@ -56,12 +60,12 @@ def configuration_graph(
     Graph(n=100, m=150)
     """
     simple = check.flag("simple", simple)
-    if isinstance(law_or_degrees, DegreeLaw):
+    if law := as_degree_law("law_or_degrees", law_or_degrees):
         if n is None:
-            raise ValueError(f"n must be given with a degree law, got {law_or_degrees} alone")
+            raise ValueError(f"n must be given with a degree law, got {law} alone")
         n = check.whole("n", n, 1)
-        require_graph_memory(n, n * law_or_degrees.moment(1), simple)
-        source = DegreeSource(law_or_degrees, n)
+        require_graph_memory(n, n * law.moment(1), simple)
+        source = DegreeSource(law, n)
     else:
         source, given = None, check.whole_numbers("law_or_degrees", law_or_degrees)
         if given.ndim != 1 or given.size == 0:
@@ -79,24 +83,28 @@ def configuration_graph(
     def make(control: Ints) -> Graph:
         (rng,) = new_streams(key, 0)
         if source is None:
-            degrees = given
+            degrees = given.copy()
             _make_even(rng, degrees, degrees.size)
         else:
             degrees, _ = draw_degrees(rng, source.classes(key, 0), np.empty(0, np.int64), simple)
             shuffle(rng, degrees, control)
         return wire(rng, degrees, simple, control)
 
-    return in_threads([make])[0]
+    graph = in_threads([make])[0]
+    if source is None and given.sum() % 2:
+        vertex = np.argmax(graph.degrees != given)
+        notify("law_or_degrees", [f"the sum is odd, so vertex {vertex} gained a half-edge"])
+    return graph
 
 
-def require_graph_memory(n: int, half_edges: float, simple: bool, extra: float = 0) -> float:
-    """Refuse a graph that cannot be wired here; otherwise return the bytes it needs."""
-    estimate = 20.0 * n + (16 if simple else 8) * half_edges + extra
-    check.require_memory(
-        f"a graph with n={n:,}", estimate, "simulate's counts and generations methods need no graph"
-    )
+def graph_memory(n: int, half_edges: float, simple: bool) -> float:
+    return 20.0 * n + (16 if simple else 8) * half_edges
+
+
+def require_graph_memory(n: int, half_edges: float, simple: bool) -> None:
+    """Refuse a graph that cannot be wired here."""
+    require_memory(f"a graph with n={n:,}", graph_memory(n, half_edges, simple), NO_GRAPH)
     check.whole("n", n, 1, MOST_VERTICES)
-    return estimate
 
 
 def _make_even(rng: Ints, degrees: Ints, eligible: int) -> None:

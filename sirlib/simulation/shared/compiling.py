@@ -1,4 +1,8 @@
-"""How the kernels are compiled. Only a `kernel` may be called from Python."""
+"""How the kernels are compiled.
+
+Only a `kernel` may be called from Python. Calling one of the others crashes the interpreter, so a
+test must wrap it in `numba.njit`.
+"""
 
 import hashlib
 import logging

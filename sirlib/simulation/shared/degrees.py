@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sirlib import _arguments as check
 from sirlib._arguments import Floats, Ints
+from sirlib._machine import require_memory
 from sirlib.model.degrees import DegreeLaw, PowerLaw, degree_nodes, tail_chance
 from sirlib.simulation.shared.arrays import zeros
 from sirlib.simulation.shared.compiling import kernel
@@ -33,7 +33,7 @@ class DegreeSource:
             reach = law.minimum * (20 * n) ** (1 / max(law.exponent, 1)) + 16
             top = law.maximum or math.inf
             last = int(min(reach, top) if law.exponent > 1.1 else top)
-            check.require_memory(f"the degrees of {law} with n={n:,}", 200.0 * last)
+            require_memory(f"the degrees of {law} with n={n:,}", 200.0 * last)
             values = np.arange(law.minimum, last + 1, dtype=float)
             weights = law.pmf(values)
             if not fixed and last < top:

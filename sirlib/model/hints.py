@@ -1,0 +1,72 @@
+"""Help for a user who wrote one thing and may have meant another."""
+
+import functools
+from typing import Any, TypeVar
+
+from sirlib import _arguments as check
+from sirlib.model.graph import Graph
+from sirlib.model.population import Population
+
+Class = TypeVar("Class", bound=type)
+
+_ELSEWHERE = {
+    "infection_rate": ("beta", "tau", "transmission_rate", "p"),
+    "recovery_rate": ("gamma", "rho", "infectious_period"),
+    "infected": ("initial_infected", "i0"),
+    "index_cases": ("initial_infecteds", "initial_cases"),
+    "n": ("size",),
+}
+_MEANINGS = {
+    "infection_rate": "infection_rate=, the rate of transmission along each edge",
+    "recovery_rate": "recovery_rate=, one over the mean infectious period",
+    "infected": "infected= for a share, or index_cases= for a number",
+    "index_cases": "index_cases=, a number or a list of labels",
+}
+_WITHOUT = {
+    "infection_rate": "write p=, the chance of transmission along each edge",
+    "recovery_rate": "for a rate of recovery or a period, use SIR",
+    "n": "the number of vertices goes to simulate(model, n)",
+}
+
+
+def naming_remedies(model: Class) -> Class:
+    """Make a model answer an argument from a textbook or another package with our name for it."""
+    accepted, make = vars(model)["__dataclass_fields__"], vars(model)["__init__"]
+
+    @functools.wraps(make)
+    def checked(self: Any, *values: Any, **options: Any) -> None:
+        if remedies := [_remedy(name, accepted) for name in options if name not in accepted]:
+            raise TypeError(f"{model.__name__} {'. It '.join(remedies)}")
+        make(self, *values, **options)
+
+    model.__init__ = checked  # type: ignore[misc]
+    return model
+
+
+def _remedy(name: str, accepted: dict[str, Any]) -> str:
+    for ours, others in _ELSEWHERE.items():
+        if name.lower() in (ours, *others):
+            advice = f"write {_MEANINGS[ours]}" if ours in accepted else _WITHOUT[ours]
+            return f"has no argument {name}=; {advice}"
+    return f"has no argument {name}=; choose from {', '.join(accepted)}"
+
+
+def has_label(network: Any, label: Any) -> bool:
+    """As `index_cases=[label]` would find it."""
+    return isinstance(network, Graph) and (label in network.labels or str(label) in network.labels)
+
+
+def warn_of_other_meanings(population: Population, infected: Any, index_cases: Any) -> None:
+    if isinstance(infected, int) and infected == 1:
+        check.warn(
+            "infected=1 is a share, and infects everyone; for one first case write index_cases=1, "
+            "and if you mean everyone write infected=1.0"
+        )
+    # So many first cases are rarely meant on a graph so small. Fewer are too common to question.
+    graph = population.graph
+    many = graph and isinstance(index_cases, int) and index_cases > max(1, graph.n / 10)
+    if graph and many and has_label(graph, index_cases):
+        check.warn(
+            f"index_cases={index_cases} starts from {index_cases} random vertices of {graph.n}; "
+            f"to start from the vertex labelled {index_cases}, write index_cases=[{index_cases}]"
+        )

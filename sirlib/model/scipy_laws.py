@@ -1,0 +1,160 @@
+"""One face for scipy's laws: frozen or new-style, continuous or discrete.
+
+Their reported moments and the ends of their supports are not relied on.
+"""
+
+import math
+import sys
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import scipy
+from numpy.typing import ArrayLike
+
+from sirlib._arguments import Floats
+
+MOST_ATOMS = 2**20
+_NEW_NAMES = {"sf": "ccdf", "ppf": "icdf", "isf": "iccdf"}
+
+# The tail rate of scipy's families at scale 1, from their shape parameters.
+_TAIL_RATES: dict[str, Any] = {
+    **dict.fromkeys(["expon", "gamma", "erlang", "halflogistic"], lambda **_: 1.0),
+    **dict.fromkeys(
+        ["halfnorm", "truncnorm", "rayleigh", "maxwell", "chi", "nakagami", "gompertz", "poisson"],
+        lambda **_: math.inf,
+    ),
+    **dict.fromkeys(
+        ["lognorm", "pareto", "lomax", "fisk", "burr", "burr12", "invgamma", "invweibull"]
+        + ["halfcauchy", "levy", "betaprime", "f", "zipf", "yulesimon", "betanbinom"],
+        lambda **_: 0.0,
+    ),
+    "chi2": lambda df: 0.5,
+    "invgauss": lambda mu: 1 / (2 * mu**2),
+    "wald": lambda: 0.5,
+    "genpareto": lambda c: float(c == 0),
+    "weibull_min": lambda c: math.inf if c > 1 else float(c == 1),
+    **dict.fromkeys(["geom", "nbinom"], lambda p, **_: -math.log1p(-p) if p < 1 else math.inf),
+}
+
+
+@dataclass(frozen=True)
+class ScipyLaw:
+    given: Any
+
+    @property
+    def _family(self) -> Any:
+        """None for a new-style law."""
+        return getattr(self.given, "dist", None)
+
+    @property
+    def name(self) -> str:
+        if self._family is None:
+            return " ".join(str(self.given).split())
+        return self._family.name if self._family.name != "Distribution" else "a custom law"
+
+    def __call__(self, method: str, *points: ArrayLike) -> Any:
+        """A method by its classic name. Far in a tail they overflow, to the right limit."""
+        name = _NEW_NAMES.get(method, method) if self._family is None else method
+        with np.errstate(all="ignore"), warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            return np.asarray(getattr(self.given, name)(*points), dtype=float)
+
+    @cached_property
+    def discrete(self) -> bool:
+        if self._family is not None:
+            return isinstance(self._family, scipy.stats.rv_discrete)
+        median = self("median")  # where a discrete law of the new style has infinite density
+        return bool(self("pdf", median) == math.inf and self("pmf", median) > 0)
+
+    def log_density(self, points: ArrayLike) -> Floats:
+        logs = self("logpmf" if self.discrete else "logpdf", points)
+        return np.where(np.isnan(logs), -np.inf, logs)
+
+    def draw(self, size: int, generator: np.random.Generator) -> Floats:
+        if self._family is None:
+            return self.given.sample(size, rng=generator)
+        return self.given.rvs(size=size, random_state=generator)
+
+    def require_non_negative(self, argument: str) -> None:
+        """A support that starts a rounding error below 0 is let through."""
+        ends = self("support")
+        if ends.shape != (2,) or np.isnan(ends).any():
+            raise ValueError(f"{argument} must be one law with valid parameters, got {self.name}")
+        if ends[0] < 0 and not (chance := self("cdf", -1e-300)) < 1e-12:
+            raise ValueError(
+                f"{argument} must have no negative values, got {self.name}, which is negative "
+                f"with probability {chance:.2g}; truncate it at 0"
+            )
+
+    def atoms(self, enough: Callable[[Floats], bool]) -> tuple[Floats, Floats]:
+        """The values of a discrete law and their log chances, until those are `enough`, or there
+        are no more, or there are MOST_ATOMS.
+        """
+        first, last = self("support")
+        if hasattr(self._family, "xk"):  # rv_discrete(values=...), which may not be whole
+            with np.errstate(divide="ignore"):
+                return self._family.xk + (first - self._family.xk[0]), np.log(self._family.pk)
+        first, size = max(first, first % 1 if first > -math.inf else 0), 64
+        while True:
+            values = first + np.arange(min(size, last - first + 1))
+            logs = self.log_density(values)
+            if values[-1] >= last or size >= MOST_ATOMS or enough(logs):
+                return values, logs
+            size *= 4
+
+    @cached_property
+    def _far_tail(self) -> tuple[Floats, Floats]:
+        """Points beyond the median, each 10^4 times the last, and their finite log densities."""
+        with np.errstate(over="ignore"):
+            steps = (float(self("median")) or 1) * 1e4 ** np.arange(1, 26)
+        points = self("support")[0] % 1 + np.ceil(steps) if self.discrete else steps
+        logs = self.log_density(points)
+        # Near 1e-308 a density that was not computed as a logarithm has lost its digits.
+        sound = np.isfinite(logs) & ((logs > -690) | (logs < -750))
+        return points[sound], logs[sound]
+
+    @property
+    def tail_index(self) -> float:
+        """The a with P(X > t) near t^-a, which is huge or inf for a lighter tail."""
+        points, logs = self._far_tail
+        if points.size < 2:
+            return math.inf
+        return float((logs[-2] - logs[-1]) / math.log(points[-1] / points[-2]) - 1)
+
+    @property
+    def tail_rate(self) -> float | None:
+        """The limit of -log P(X > t) / t, or None if it cannot be told."""
+        if self("support")[1] < math.inf:
+            return math.inf
+        if self._family is not None:
+            if self._family.name not in _TAIL_RATES:
+                return None
+            names = [*(self._family.shapes or "").replace(",", " ").split(), "loc", "scale"]
+            given = dict(zip(names, self.given.args, strict=False)) | self.given.kwds
+            shapes = {name: float(value) for name, value in given.items() if name != "loc"}
+            scale = shapes.pop("scale", 1)
+            return _TAIL_RATES[self._family.name](**shapes) / scale
+        # A new-style law names no family, but gives its log density however far out.
+        points, logs = self._far_tail
+        if points.size < 5:
+            return None
+        near, far = -logs[[-2, -1]] / points[[-2, -1]]
+        return float(far) if math.isclose(near, far) else 0.0 if far < near else math.inf
+
+
+def scipy_law(value: Any) -> ScipyLaw | None:
+    """None unless `value` is a law of scipy's with all its parameters set."""
+    if "scipy.stats" not in sys.modules:  # whoever holds one has imported it
+        return None
+    stats = scipy.stats
+    if isinstance(value, stats.rv_histogram) or (
+        isinstance(value, stats.rv_discrete) and hasattr(value, "xk")
+    ):
+        value = value()
+    frozen = isinstance(getattr(value, "dist", None), stats.rv_continuous | stats.rv_discrete)
+    new_style = not isinstance(value, type) and all(hasattr(value, m) for m in ("iccdf", "sample"))
+    return ScipyLaw(value) if frozen or new_style else None

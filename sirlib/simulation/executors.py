@@ -1,0 +1,128 @@
+"""Runs on an executor, whose workers may be threads, processes or other machines."""
+
+import contextlib
+import os
+import platform
+from collections.abc import Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, wait
+from functools import cached_property
+from tempfile import TemporaryDirectory
+from typing import Any, NamedTuple
+
+import cloudpickle
+
+from sirlib._arguments import Ints
+from sirlib._machine import require_memory
+from sirlib.simulation.job import Job, Output
+from sirlib.simulation.shared.compiling import require_compiler
+from sirlib.simulation.threads import TICK, in_threads
+
+_MOST_BATCHES, _LEAST_BATCHES, _MOST_BYTES_SENT = 256, 8, 2e9
+
+
+def batch_count(job: Job, workers: int | None) -> int:
+    """An executor does not say how large it is, so assume a large one unless the user does.
+
+    The job travels once a batch, which for a large graph limits their number.
+    """
+    if workers is not None:
+        return 4 * workers
+    return int(min(max(_MOST_BYTES_SENT / (job.luggage + 1), _LEAST_BATCHES), _MOST_BATCHES))
+
+
+class _Parcel:
+    """A job that can be sent with its lambdas, and is pickled once however often it is sent."""
+
+    def __init__(self, job: Job) -> None:
+        self.job = job
+
+    @cached_property
+    def _packed(self) -> bytes:
+        try:
+            return cloudpickle.dumps(self.job)
+        except Exception as error:
+            raise TypeError(
+                f"the model's functions or period cannot be sent to this executor ({error}); "
+                "let them use plain values only, or leave out the executor"
+            ) from None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpack, (self._packed,)
+
+
+def _unpack(packed: bytes) -> _Parcel:
+    return _Parcel(cloudpickle.loads(packed))
+
+
+class _Lease(NamedTuple):
+    """A folder that exists while the caller waits. An executor cannot stop a task that has begun,
+    but a task on the caller's machine can see this go.
+    """
+
+    machine: str
+    folder: str
+
+    def expired(self) -> bool:
+        return self.machine == platform.node() and not os.path.isdir(self.folder)
+
+
+class _Abandoned(Exception):
+    pass
+
+
+@contextlib.contextmanager
+def _leased() -> Iterator[_Lease | None]:
+    with contextlib.ExitStack() as stack:
+        try:
+            folder = stack.enter_context(
+                TemporaryDirectory(prefix="sirlib-", ignore_cleanup_errors=True)
+            )
+        except OSError:
+            folder = None
+        yield _Lease(platform.node(), folder) if folder else None
+
+
+def _run_batch(parcel: _Parcel, first: int, last: int, lease: _Lease | None) -> Output | None:
+    """None if the lease has expired."""
+    job = parcel.job
+    require_compiler()
+    require_memory(f"a worker simulating n={job.n:,}", job.memory, job.advice)
+    output = job.new_output(last - first)
+
+    def watch(_: Ints | None = None) -> None:
+        if lease and lease.expired():
+            raise _Abandoned
+
+    try:
+        watch()
+        in_threads([lambda control: job.runner()(first, output, control)], watch)
+    except _Abandoned:
+        return None
+    return output
+
+
+def run_elsewhere(
+    job: Job, output: Output, batches: list[tuple[int, int]], executor: Executor, bar: Any
+) -> None:
+    parcel, futures = _Parcel(job), {}
+    with _leased() as lease:
+        try:
+            for first, last in batches:
+                futures[executor.submit(_run_batch, parcel, first, last, lease)] = first, last
+            while futures:
+                for future in wait(futures, TICK, FIRST_COMPLETED).done:
+                    first, last = futures.pop(future)
+                    if (part := future.result()) is None:
+                        # This worker has our machine's name but not its files.
+                        futures[executor.submit(_run_batch, parcel, first, last, None)] = (
+                            first,
+                            last,
+                        )
+                        continue
+                    for whole, rows in zip(output, part, strict=True):
+                        whole[first:last] = rows
+                    if bar is not None:
+                        bar.update(last - first)
+        finally:
+            for future in futures:
+                future.cancel()
