@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 from sirlib import _arguments as check
 from sirlib._arguments import Floats
 from sirlib.limits.outbreak import falling
-from sirlib.model.degrees import DegreeLaw, as_degree_law, degree_nodes
+from sirlib.model.degrees import DegreeLaw, degree_nodes
+from sirlib.model.scipy_degrees import as_degree_law
 
 
 class Tilted(NamedTuple):

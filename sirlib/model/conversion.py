@@ -11,8 +11,9 @@ import scipy
 from sirlib import _arguments as check
 from sirlib._arguments import Ints
 from sirlib._machine import require_memory
-from sirlib.model.degrees import DegreeLaw, as_degree_law
+from sirlib.model.degrees import DegreeLaw
 from sirlib.model.graph import Graph, build
+from sirlib.model.scipy_degrees import as_degree_law
 
 
 class GraphNotice(UserWarning):

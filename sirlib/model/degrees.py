@@ -14,10 +14,9 @@ from numpy.typing import ArrayLike
 
 from sirlib import _arguments as check
 from sirlib._arguments import Floats
-from sirlib.model.scipy_laws import MOST_ATOMS, scipy_law
 
 _LONGEST_TABLE = 10**7
-_NEGLIGIBLE_LOG_PROBABILITY = math.log(1e-20)
+NEGLIGIBLE_LOG_PROBABILITY = math.log(1e-20)
 _LISTED_DEGREES = 4096
 _LAST_NODE = 1e40
 
@@ -50,13 +49,13 @@ class DegreeLaw:
         self, logpmf: Callable[..., Any], mean: float, *shape: float
     ) -> tuple[Floats, Floats]:
         top = 2 * mean + 16
-        while top <= _LONGEST_TABLE and logpmf(int(top), *shape) > _NEGLIGIBLE_LOG_PROBABILITY:
+        while top <= _LONGEST_TABLE and logpmf(int(top), *shape) > NEGLIGIBLE_LOG_PROBABILITY:
             top *= 2
         if top > _LONGEST_TABLE:
             raise ValueError(f"{self} is too wide: its degrees must stay below {_LONGEST_TABLE:,}")
         degrees = np.arange(int(top), dtype=float)
         log_weights = logpmf(degrees, *shape)
-        keep = (degrees <= mean) | (log_weights > _NEGLIGIBLE_LOG_PROBABILITY)
+        keep = (degrees <= mean) | (log_weights > NEGLIGIBLE_LOG_PROBABILITY)
         return degrees[keep], np.exp(log_weights[keep])
 
 
@@ -265,30 +264,3 @@ class Tabulated(DegreeLaw):
 def degree_nodes(law: DegreeLaw) -> tuple[Floats, Floats]:
     """Increasing degrees and their weights, such that E f(D) = weights @ f(degrees)."""
     return law._nodes  # noqa: SLF001
-
-
-def as_degree_law(argument: str, value: Any) -> DegreeLaw | None:
-    """None unless `value` is a degree law, or a law of scipy's."""
-    if isinstance(value, DegreeLaw):
-        return value
-    if (law := scipy_law(value)) is None:
-        return None
-    if not law.discrete:
-        raise TypeError(
-            f"{argument} must be a discrete law, since degrees are whole, got {law.name}"
-        )
-    law.require_non_negative(argument)
-    if law.name == "zipf" and law("support")[0] == 1:
-        return PowerLaw(round(law.tail_index + 1, 10))
-
-    def complete(logs: Floats) -> bool:
-        return logs[-1] < _NEGLIGIBLE_LOG_PROBABILITY and np.exp(logs).sum() > 1 - 1e-8
-
-    degrees, logs = law.atoms(complete)
-    if degrees[-1] < law("support")[1] and (law.tail_index < 100 or not complete(logs)):
-        raise ValueError(
-            f"{argument} must have a light tail and degrees below {MOST_ATOMS:,} if it is scipy's, "
-            f"got {law.name}; use PowerLaw or Tabulated"
-        )
-    keep = logs > _NEGLIGIBLE_LOG_PROBABILITY
-    return Tabulated(dict(zip(degrees[keep].tolist(), np.exp(logs[keep]).tolist(), strict=True)))

@@ -8,8 +8,8 @@ from sirlib import _arguments as check
 from sirlib._arguments import Ints, Seed
 from sirlib._machine import require_memory
 from sirlib.model.conversion import notify
-from sirlib.model.degrees import as_degree_law
 from sirlib.model.graph import MOST_VERTICES, Graph
+from sirlib.model.scipy_degrees import as_degree_law
 from sirlib.simulation.graph.pairing import fill_rows, list_half_edges, pair_half_edges, shuffle
 from sirlib.simulation.graph.simple import has_simple_graph, pair_simply
 from sirlib.simulation.shared.compiling import require_compiler
