@@ -3,7 +3,6 @@
 import base64
 import html
 import io
-import logging
 import os
 import zlib
 from collections.abc import Callable, Sequence
@@ -34,7 +33,6 @@ def begin(chapter: str) -> tuple[np.random.Generator, sl.Checks]:
     if not seed.isdecimal():
         raise ValueError(f"SIRLIB_BOOK_SEED must be a whole number, 0 or more, got {seed!r}")
     use_style()
-    logging.getLogger("sirlib").setLevel(logging.ERROR)  # a page should not say "compiling"
     return np.random.default_rng([int(seed), zlib.crc32(chapter.encode())]), sl.Checks()
 
 

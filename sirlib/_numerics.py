@@ -105,10 +105,10 @@ def gauss_panels(starts: Floats, stops: Floats, order: int) -> tuple[Floats, Flo
     return starts[..., None] + halves * (points + 1), halves * weights
 
 
-def widening_edges(first: float, end: float) -> Floats:
-    """Panels from 0 to `end`, of width `first` and then each 15% wider, for a curve that is fast
-    early and slow late.
+def widening_edges(first: float, end: float, growth: float = 0.15) -> Floats:
+    """Panels from 0 to `end`, of width `first` and then each wider by the share `growth`, for a
+    curve that is fast early and slow late.
     """
-    span = float(np.logaddexp(0, math.log(0.15 * end) - math.log(first))) if end else 0.0
-    powers = np.linspace(0, span, math.ceil(span / math.log(1.15)) + 1)
+    span = float(np.logaddexp(0, math.log(growth * end) - math.log(first))) if end else 0.0
+    powers = np.linspace(0, span, math.ceil(span / math.log1p(growth)) + 1)
     return end * np.exp(powers - span) * np.expm1(-powers) / (math.expm1(-span) or 1)

@@ -42,6 +42,8 @@ _FLAGS = {
     "columns=(0, 1)": "--columns 0,1",
     "columns=(1, 2)": "--columns 1,2",
     "write index_cases=1": "leave out --infected",
+    "for the vertex labelled 1 write vaccination=[1], and ": "",
+    "write vaccination=1.0": "write --vaccination 1.0",
     "write infected=1.0": "write --infected 1.0",
     "for a number of first cases use index_cases": "name first cases with --index-case",
 }

@@ -146,6 +146,7 @@ def _notes(
     over = "major outbreaks only" if few_cases else "all runs"
     end = "the last recovery" if extinction == "strong" else "the last infection"
     notes = [
+        "The limit is the theory for large n, and rewired is a new random graph in each run.",
         f"Outbreak probability is the share of runs that are major outbreaks, with more "
         f"than {cut:,} cases (n^(2/3)).",
         f"Final size, peak and duration are means over {over}. The first two are shares of n, "
@@ -156,9 +157,8 @@ def _notes(
     near = sizes.between(cut / 2, 2 * cut).mean()
     if n < 100 or near > 0.05 or (few_cases and 0 < n * predicted < 2 * cut):
         notes.append(
-            f"Warning: n = {n:,} is too small to tell minor outbreaks from major ones here "
-            f"({near:.0%} of runs end within a factor of 2 of the cut), so the rows that use "
-            "the cut are rough."
+            f"Warning: n = {n:,} is too small to tell minor outbreaks from major ones here, so the "
+            "rows that use that cut are rough."
         )
     return tuple(notes)
 
@@ -199,7 +199,10 @@ def _estimates(
     major = scipy.stats.binomtest(int(ensemble.summary.major.sum()), len(ensemble.summary))
     result = {"outbreak probability": (major.statistic, *major.proportion_ci())}
     if generations and generations[0].any():
-        result["R0"] = _mean_interval(*generations[::-1])
+        first, second = generations
+        # With no second generation there is no spread to go by, so take Poisson's bound for 0.
+        none = 0.0, 0.0, -math.log(0.025) / first.sum()
+        result["R0"] = _mean_interval(second, first) if second.any() else none
     if len(summary := ensemble.summary[counted]):
         result["final size"] = _mean_interval(summary.total_infected.to_numpy() / ensemble.n)
         result["peak"] = _mean_interval(summary.peak.to_numpy() / ensemble.n)

@@ -1,5 +1,7 @@
 import networkx as nx
+import numpy as np
 import pytest
+import scipy
 from matplotlib.figure import Figure
 from models import sir
 
@@ -53,3 +55,19 @@ def test_every_kind_of_model_gets_a_repeatable_table_and_curves(model):
 def test_a_warning_comes_when_the_cut_falls_among_the_runs(rate, n, rough):
     result = sl.compare(sir(infection_rate=rate), n, runs=200, seed=1)
     assert ("too small" in str(result)) == ("too small" in result._repr_html_()) == rough
+
+
+def test_a_long_tail_does_not_blur_the_limits_peak():
+    model = sir(
+        infectious_period=scipy.stats.rv_discrete(values=([1, 500], [0.95, 0.05])), infected=0.01
+    )
+    peak = sl.limit(model, np.linspace(0, 5, 2001)).I.max()
+    assert sl.compare(model, 200, runs=2, seed=1).table.estimate["peak", "limit"] == pytest.approx(
+        peak, abs=1e-3
+    )
+
+
+def test_no_second_generation_still_gives_r0_an_interval():
+    pairs = nx.Graph((2 * i, 2 * i + 1) for i in range(20))
+    estimate, low, high = sl.compare(sir(pairs), runs=100, seed=1).table.loc[("R0", "graph")]
+    assert estimate == low == 0 < high < 0.2

@@ -34,7 +34,7 @@ def discounted_cost(
     beta, rho = outbreak.transmission.markov_rates("discounted_cost")
     require_moments(outbreak.population, "discounted_cost")
     fastest = beta * (1 + outbreak.first_onward) + rho + discount + 8 / horizon
-    edges = widening_edges(0.05 / fastest, horizon)
+    edges = widening_edges(0.05 / fastest, horizon, outbreak.sharpness)
     times, weights = map(np.ravel, gauss_panels(edges[:-1], edges[1:], 8))
     variance = covariance(model, times, of=["I"])[:, 0, 0]
     exponent = n * c * (limit(model, times).I.to_numpy() + c * variance / 2) - discount * times

@@ -131,7 +131,9 @@ def integral_forms(model: Epidemic, times: ArrayLike) -> pd.DataFrame:
     # Once all transmission is over, only the recoveries go on.
     t = np.minimum(times, _time_at_rest(outbreak, beta + rho))
     # Panels widen away from the fast start, and away from the present, which `waiting` favours.
-    forward = widening_edges(1 / (rho + beta * (1 + outbreak.first_onward)), t[-1])
+    forward = widening_edges(
+        1 / (rho + beta * (1 + outbreak.first_onward)), t[-1], outbreak.sharpness
+    )
     backward = widening_edges(4 / (beta + rho), min(40 / (beta + rho), t[-1]))
     edges = np.sort(np.hstack([np.minimum(forward, t[:, None]), t[:, None] - backward]).clip(0))
     s, weights = (

@@ -96,6 +96,13 @@ class Outbreak:
         powers = np.maximum(self.excess - 1, 0)
         return _weighted(np.exp, u, powers, self.excess * self.susceptible_ends)
 
+    @property
+    def sharpness(self) -> float:
+        """A quadrature's widest panel as a share of the time so far. The smaller the start, the
+        longer the wait for a rise that is no slower.
+        """
+        return 1 / max(7, -math.log(self.infected_ends or 1) / 2)
+
     def has_moment(self, order: int) -> bool:
         """Whether this moment of the susceptibles' degrees is finite."""
         return self.susceptible[-1] == 0 or self.population.law.moment(order) < math.inf

@@ -32,11 +32,15 @@ def overview(model: Epidemic, n: int, extinction: str) -> tuple[dict[str, float]
     s0 = outbreak.derivative(0.0) - size / 2 if outbreak.few_cases else None
     transmission = outbreak.transmission
     span = 1 / (transmission.beta or 1) if isinstance(transmission, InTime) else 1.0
+    course = pd.DataFrame()
     while True:
+        # Each wider grid only adds to the last, so that a long tail cannot blur an early peak.
         times = np.linspace(-span * outbreak.few_cases, span, 2001)
-        course = course_of(
-            outbreak, times if isinstance(transmission, InTime) else np.unique(times.round()), s0
-        )
+        times = times if isinstance(transmission, InTime) else np.unique(times.round())
+        if len(course):
+            times = times[(times < course.index[0]) | (times > course.index[-1])]
+        wider = course_of(outbreak, times, s0)
+        course = pd.concat([course, wider]).sort_index() if len(course) else wider
         cases = outbreak.infected.sum() + outbreak.derivative(0.0) - course.S.iloc[-1]
         falling = course.I.iloc[-1] < 0.01 * course.I.max() or extinction == "weak"
         if cases > (1 - 1e-4) * size and (falling or span > 1e6):

@@ -87,7 +87,7 @@ def solve_renewal(
     u, waiting, alive = (np.interp(ages, grid, curve) for curve in curves)
     if (late := ages > grid[-1]).any():
         cases = outbreak.new_cases(curves[0])
-        waiting[late], alive[late] = 0, [_still_ill(period, grid, cases, t) for t in ages[late]]
+        waiting[late], alive[late] = 0, _still_ill(period, grid, cases, ages[late])
     first_alive = period.survival(ages)
     return (
         u,
@@ -96,14 +96,17 @@ def solve_renewal(
     )
 
 
-def _still_ill(period: PeriodLaw, grid: Floats, cases: Floats, time: float) -> float:
-    """∫ P(L > time - s) d cases(s), for a time beyond the grid."""
-    least, most = period.survival(time - grid[[0, -1]])
-    if most - least < 1e-12:
-        return least * cases[-1]
-    edges = np.union1d(grid, np.clip(time - period.breaks, 0, grid[-1]))
-    middles = (edges[:-1] + edges[1:]) / 2
-    return float(np.diff(np.interp(edges, grid, cases)) @ period.survival(time - middles))
+def _still_ill(period: PeriodLaw, grid: Floats, cases: Floats, times: Floats) -> Floats:
+    """∫ P(L > t - s) d cases(s), for each t beyond the grid."""
+    least, most = period.survival(times), period.survival(times - grid[-1])
+    ill = (least + most) / 2 * cases[-1]
+    for i in np.flatnonzero(most - least > 1e-6):
+        # The less that P(L > t - s) changes, the fewer points it needs.
+        coarse = grid[:: -math.ceil(grid.size / (16 + 1e5 * (most[i] - least[i])))]
+        edges = np.union1d(np.append(coarse, 0), np.clip(times[i] - period.breaks, 0, grid[-1]))
+        middles = (edges[:-1] + edges[1:]) / 2
+        ill[i] = np.diff(np.interp(edges, grid, cases)) @ period.survival(times[i] - middles)
+    return ill
 
 
 def _implicit_step(

@@ -81,15 +81,14 @@ class ThreeCounts:
         if self._closure is None:
             # (SI + SS) / S is the mean degree. Left free, its rounding error would grow as 1 / θ.
             k_bar, second = self.degrees_left(logs).factorial_moments(2)
-            SI_by_S, SS_by_S = k_bar * scipy.special.softmax(edges)
-            kappa, p_I = second / k_bar**2, SI_by_S / k_bar
+            p_I, p_S = scipy.special.softmax(edges)
+            SI_by_S, m = k_bar * p_I, second / (k_bar or 1)  # m = κ k̄
+            kappa_SI, kappa_SS = m * p_I, m * p_S
         else:
             SI_by_S, SS_by_S = np.exp(np.minimum(edges - logs.S, 100))
-            kappa, p_I = self._closure, 0
-        growth = kappa * (SS_by_S - SI_by_S) - 1
-        return self.beta * np.array(
-            Logs(S=-SI_by_S, SI=growth, SS=-2 * kappa * SI_by_S, theta=-p_I)
-        )
+            kappa_SI, kappa_SS, p_I = self._closure * SI_by_S, self._closure * SS_by_S, 0
+        slopes = Logs(S=-SI_by_S, SI=kappa_SS - kappa_SI - 1, SS=-2 * kappa_SI, theta=-p_I)
+        return self.beta * np.array(slopes)
 
     def table(self) -> pd.DataFrame:
         followed = np.minimum(self.times, self.end)

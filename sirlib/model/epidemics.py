@@ -63,7 +63,7 @@ class Epidemic:
                 object.__setattr__(self, name, tuple(value))
         if degrees := self._population.index.degrees.tolist():
             object.__setattr__(self, "index_degrees", tuple(degrees))
-        warn_of_other_meanings(self._population, self.infected, self.index_cases)
+        warn_of_other_meanings(self._population, vars(self))
 
     def __getstate__(self) -> dict[str, Any]:
         """A pickle holds what the user gave, and none of the package's inner types."""

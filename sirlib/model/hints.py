@@ -37,6 +37,11 @@ def naming_remedies(model: Class) -> Class:
     def checked(self: Any, *values: Any, **options: Any) -> None:
         if remedies := [_remedy(name, accepted) for name in options if name not in accepted]:
             raise TypeError(f"{model.__name__} {'. It '.join(remedies)}")
+        if len(values) > 1:
+            example = "p=0.5" if "p" in accepted else "infection_rate=1, ..."
+            raise TypeError(
+                f"name every argument but the network: {model.__name__}(network, {example})"
+            )
         make(self, *values, **options)
 
     model.__init__ = checked  # type: ignore[misc]
@@ -56,14 +61,20 @@ def has_label(network: Any, label: Any) -> bool:
     return isinstance(network, Graph) and (label in network.labels or str(label) in network.labels)
 
 
-def warn_of_other_meanings(population: Population, infected: Any, index_cases: Any) -> None:
+def warn_of_other_meanings(population: Population, given: dict[str, Any]) -> None:
+    infected, index_cases, graph = given["infected"], given["index_cases"], population.graph
+    for name in ("recovered", "vaccination"):
+        if isinstance(given[name], int) and given[name] == 1 and has_label(graph, 1):
+            check.warn(
+                f"{name}=1 is a share, and makes everyone immune; for the vertex labelled 1 write "
+                f"{name}=[1], and if you mean everyone write {name}=1.0"
+            )
     if isinstance(infected, int) and infected == 1:
         check.warn(
             "infected=1 is a share, and infects everyone; for one first case write index_cases=1, "
             "and if you mean everyone write infected=1.0"
         )
     # So many first cases are rarely meant on a graph so small. Fewer are too common to question.
-    graph = population.graph
     many = graph and isinstance(index_cases, int) and index_cases > max(1, graph.n / 10)
     if graph and many and has_label(graph, index_cases):
         check.warn(

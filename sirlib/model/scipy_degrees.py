@@ -32,5 +32,5 @@ def as_degree_law(argument: str, value: Any) -> DegreeLaw | None:
             f"{argument} must have a light tail and degrees below {MOST_ATOMS:,} if it is scipy's, "
             f"got {law.name}; use PowerLaw or Tabulated"
         )
-    keep = logs > NEGLIGIBLE_LOG_PROBABILITY
+    keep = (logs > NEGLIGIBLE_LOG_PROBABILITY) & (degrees >= 0)
     return Tabulated(dict(zip(degrees[keep].tolist(), np.exp(logs[keep]).tolist(), strict=True)))

@@ -15,6 +15,7 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
+from sirlib import _arguments as check
 from sirlib._arguments import Floats
 
 MOST_ATOMS = 2**20
@@ -49,6 +50,10 @@ class ScipyLaw:
     def _family(self) -> Any:
         """None for a new-style law."""
         return getattr(self.given, "dist", None)
+
+    @property
+    def new_style(self) -> bool:
+        return self._family is None
 
     @property
     def name(self) -> str:
@@ -98,7 +103,12 @@ class ScipyLaw:
         if hasattr(self._family, "xk"):  # rv_discrete(values=...), which may not be whole
             with np.errstate(divide="ignore"):
                 return self._family.xk + (first - self._family.xk[0]), np.log(self._family.pk)
-        first, size = max(first, first % 1 if first > -math.inf else 0), 64
+        if self._family is not None and (shift := _parameters(self.given).get("loc")):
+            # scipy subtracts loc and wants a whole number, which rounding can deny it.
+            unshifted = ScipyLaw(self._family(**_parameters(self.given) | {"loc": 0}))
+            values, logs = unshifted.atoms(enough)
+            return values + shift, logs
+        first, size = max(first, -MOST_ATOMS // 64), 64
         while True:
             values = first + np.arange(min(size, last - first + 1))
             logs = self.log_density(values)
@@ -133,9 +143,9 @@ class ScipyLaw:
         if self._family is not None:
             if self._family.name not in _TAIL_RATES:
                 return None
-            names = [*(self._family.shapes or "").replace(",", " ").split(), "loc", "scale"]
-            given = dict(zip(names, self.given.args, strict=False)) | self.given.kwds
-            shapes = {name: float(value) for name, value in given.items() if name != "loc"}
+            shapes = {
+                name: value for name, value in _parameters(self.given).items() if name != "loc"
+            }
             scale = shapes.pop("scale", 1)
             return _TAIL_RATES[self._family.name](**shapes) / scale
         # A new-style law names no family, but gives its log density however far out.
@@ -144,6 +154,13 @@ class ScipyLaw:
             return None
         near, far = -logs[[-2, -1]] / points[[-2, -1]]
         return float(far) if math.isclose(near, far) else 0.0 if far < near else math.inf
+
+
+def _parameters(frozen: Any) -> dict[str, Any]:
+    """By name, and as Python's numbers: scipy would compute in float16 if given one."""
+    names = [*(frozen.dist.shapes or "").replace(",", " ").split(), "loc", "scale"]
+    given = dict(zip(names, frozen.args, strict=False)) | frozen.kwds
+    return {name: check.plain(value) for name, value in given.items()}
 
 
 def scipy_law(value: Any) -> ScipyLaw | None:
@@ -157,4 +174,6 @@ def scipy_law(value: Any) -> ScipyLaw | None:
         value = value()
     frozen = isinstance(getattr(value, "dist", None), stats.rv_continuous | stats.rv_discrete)
     new_style = not isinstance(value, type) and all(hasattr(value, m) for m in ("iccdf", "sample"))
-    return ScipyLaw(value) if frozen or new_style else None
+    if frozen:
+        return ScipyLaw(value.dist(**_parameters(value)))
+    return ScipyLaw(value) if new_style else None

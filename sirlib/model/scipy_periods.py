@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from sirlib import _arguments as check
 from sirlib._arguments import Floats
+from sirlib._numerics import gauss_panels
 from sirlib.model.period_laws import PeriodLaw, tanh_sinh
 from sirlib.model.quadrature import compress, density_nodes, geometric_edges, resolve_density
 from sirlib.model.scipy_laws import MOST_ATOMS, ScipyLaw, scipy_law
@@ -47,7 +48,7 @@ class ScipyPeriod(PeriodLaw):
         if (rate := self.law.tail_rate) is None:
             raise ValueError(
                 "this result needs the exponential tail rate of infectious_period, which cannot "
-                f"be known for {self.law.name}; truncate it, or use Exponential or Gamma"
+                f"be known for {self.law.name}; use a bounded law, Exponential or Gamma"
             )
         return rate
 
@@ -75,13 +76,28 @@ class ScipyPeriod(PeriodLaw):
         fine = self._body if 4 * step >= _PANEL else self._lengths(4 * step)
         return compress(*fine, 8 * step)
 
-    def draw(self, size: int, generator: np.random.Generator) -> Floats:
-        return np.maximum(self.law.draw(size, generator), 0.0)
-
 
 class ContinuousPeriod(ScipyPeriod):
     def survival(self, times: ArrayLike) -> Floats:
-        return self.law("sf", times)
+        if not self.law.new_style or self._panel_tails is None:
+            return self.law("sf", times)
+        # scipy would integrate the density afresh for each time, slowly and not always well.
+        edges, tails = self._panel_tails
+        inside = np.clip(np.asarray(times, dtype=float), edges[0], edges[-1])
+        above = np.searchsorted(edges, inside)
+        nodes, widths = gauss_panels(inside, edges[above], 12)
+        return tails[above] + (np.exp(self.law.log_density(nodes)) * widths).sum(axis=-1)
+
+    @cached_property
+    def _panel_tails(self) -> tuple[Floats, Floats] | None:
+        """Edges and the chance beyond each, if the density is smooth enough to give them."""
+        edges = geometric_edges(*self._range, _PANEL)
+        masses = np.exp(density_nodes(self.law, edges)[1]).reshape(edges.size - 1, -1).sum(axis=1)
+        tails = np.append(np.cumsum(masses[::-1])[::-1], 0)
+        return (edges, tails) if abs(tails[0] - 1) < 1e-12 else None
+
+    def draw(self, size: int, generator: np.random.Generator) -> Floats:
+        return np.maximum(self.law.draw(size, generator), 0.0)
 
     @cached_property
     def breaks(self) -> Floats:
@@ -117,6 +133,11 @@ class DiscretePeriod(ScipyPeriod):
     def survival(self, times: ArrayLike) -> Floats:
         return self._beyond[np.searchsorted(self.breaks, times, "right")]
 
+    def draw(self, size: int, generator: np.random.Generator) -> Floats:
+        """scipy's own sampler rounds down to whole numbers, even if `loc` is not one."""
+        lengths, weights = self._body
+        return generator.choice(lengths, size, p=weights)
+
     @cached_property
     def _beyond(self) -> Floats:
         return np.append(np.cumsum(self._body[1][::-1])[::-1], 0)
@@ -133,11 +154,13 @@ class DiscretePeriod(ScipyPeriod):
                 f"infectious_period must lie among its first {MOST_ATOMS:,} values, and "
                 f"{self.law.name} does not with probability {missing:.2g}; use a continuous law"
             )
-        return lengths[weights > 1e-30], weights[weights > 1e-30] / weights.sum()
+        keep = (weights > 1e-30) & (lengths >= 0)
+        return lengths[keep], weights[keep] / weights[keep].sum()
 
     @cached_property
     def _with_far_tail(self) -> tuple[Floats, Floats]:
-        return self.law.atoms(lambda logs: logs[-1] < -1e5)
+        lengths, logs = self.law.atoms(lambda logs: logs[-1] < -1e5)
+        return lengths[lengths >= 0], logs[lengths >= 0]
 
 
 def from_scipy(period: Any) -> PeriodLaw:

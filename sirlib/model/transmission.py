@@ -69,7 +69,11 @@ class InTime(Transmission):
         if self.beta == 0:
             return np.zeros(1), np.ones(1)
         lengths, weights = self.period.nodes(step)
-        return -np.expm1(-self.beta * lengths), weights
+        chances = -np.expm1(-self.beta * lengths)
+        if chances.size > 1000:  # from a law so wide that most are as good as 0, or equal to 1
+            chances, place = np.unique(chances * (chances > 1e-18 * self.psi), return_inverse=True)
+            weights = np.bincount(place, weights).astype(float)
+        return chances, weights
 
 
 @dataclass(frozen=True)

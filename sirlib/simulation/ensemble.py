@@ -83,13 +83,21 @@ class Ensemble:
         title = f"n = {self.n:,}; {kind} outbreaks: {shown.sum():,} of {major.size:,} runs"
         ax.set(title=title, xlabel="time", ylabel="count")
         key = f"lines: median\nbands: middle {100 * level:g}%"
-        ax.legend(title=key, title_fontsize="small", alignment="left")
+        if not major.any():  # or S would flatten the rest
+            ax.set_yscale("symlog", linthresh=10)
+        ax.legend(title=key if shown.sum() > 1 else None, title_fontsize="small", alignment="left")
         return ax
 
     def _repr_html_(self) -> str:
         groups = self.summary.groupby(self.summary.major.map({True: "major", False: "minor"}))
-        wanted = ["total_infected", "peak", "peak_time", "strong_extinction"]
-        means = groups[[name for name in wanted if name in self.summary]].mean()
+        wanted = {
+            "total_infected": "infected",
+            "peak": "peak",
+            "last_infection": "time of last infection",
+        }
+        means = (
+            groups[[name for name in wanted if name in self.summary]].mean().rename(columns=wanted)
+        )
         table = means.add_prefix("mean ").map(lambda x: f"{x:,.0f}" if x >= 100 else f"{x:.3g}")
         table.insert(0, "runs", groups.size().map("{:,}".format))
         table = (
@@ -100,7 +108,8 @@ class Ensemble:
         )
         return (
             f"<p><code>{self!r}</code></p>{table.to_html(border=0)}<p>A major outbreak infects "
-            f"more than {largest_minor(self.n):,}. Each run is a row of .summary. {paths}</p>"
+            f"more than {largest_minor(self.n):,}, first cases included. "
+            f"Each run is a row of .summary. {paths}</p>"
         )
 
 

@@ -31,6 +31,10 @@ class Workers(NamedTuple):
 def new_workers(number: Any, executor: Any, progress: Any) -> Workers:
     if executor is not None and not callable(getattr(executor, "submit", None)):
         raise TypeError(f"executor must be a concurrent.futures executor, got {executor!r}")
+    if isinstance(executor, type):
+        raise TypeError(
+            f"executor must be an instance, such as {executor.__name__}(), got the class"
+        )
     if type(executor).__name__ == "Client":
         raise TypeError("executor must be client.get_executor(), got the Dask client itself")
     return Workers(

@@ -52,6 +52,11 @@ def test_a_late_time_finds_rest_and_spoils_no_earlier_one(model, function):
     assert values[-1] == pytest.approx(values[2], abs=1e-9)
 
 
+def test_the_integrals_find_a_rise_that_comes_after_a_long_wait():
+    model = sir(infected=1e-100)
+    assert sl.integral_forms(model, [200]).R.item() == pytest.approx(sl.final_size(sir()), abs=1e-8)
+
+
 def test_a_long_horizon_adds_nothing_to_a_discounted_cost():
     near, far = (
         sl.discounted_cost(sir(infected=0.01), 1000, cost_rate=0.01, discount_rate=0.5, horizon=T)

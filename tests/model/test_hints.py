@@ -3,6 +3,7 @@
 import inspect
 import pathlib
 import re
+from concurrent.futures import ThreadPoolExecutor
 
 import networkx as nx
 import numpy as np
@@ -23,6 +24,8 @@ P = sl.Poisson(5)
         (lambda: sl.SIR(P, beta=1, gamma=1), "write recovery_rate="),
         (lambda: sl.SI(P, infection_rate=1, gamma=1), "use SIR"),
         (lambda: sl.ReedFrost(P, beta=1), "write p="),
+        (lambda: sl.SIR(P, 1, 1), "SIR(network, infection_rate=1"),
+        (lambda: sl.simulate(sir(), 9, executor=ThreadPoolExecutor), "ThreadPoolExecutor()"),
         (lambda: sir(n=100), "simulate(model, n)"),
         (lambda: sir(vacination=0.1), "choose from network, infected"),
         (lambda: sir([3, 2, 2, 1]), "Tabulated.from_degrees("),
@@ -58,6 +61,11 @@ def test_infected_one_warns_and_infects_everyone():
         model = sir(infected=1)
     assert sl.final_size(model) == pytest.approx(1)
     assert pathlib.Path(caught[0].filename).name == "models.py"
+
+
+def test_vaccination_one_warns_where_it_could_be_a_label():
+    with pytest.warns(UserWarning, match=re.escape("vaccination=[1]")):
+        assert sl.r0(sir(KARATE, vaccination=1)) == 0
 
 
 def test_a_number_that_is_also_a_label_warns_and_stays_a_number():

@@ -36,6 +36,7 @@ TRANSFORMS = {
     "truncated": (stats.truncnorm(-3.1 / 1.5, np.inf, loc=3.1, scale=1.5), truncated_normal),
     "exponential": (stats.expon(scale=4), lambda s: 1 / (1 + 4 * s)),
     "discrete": (stats.poisson(3), lambda s: math.exp(3 * math.expm1(-s))),
+    "shifted, discrete": (stats.poisson(3, 0.1), lambda s: math.exp(3 * math.expm1(-s) - 0.1 * s)),
     "geometric": (stats.geom(0.3), lambda s: 0.3 / (math.exp(s) - 0.7)),
     "listed": (LISTED, lambda s: 0.2 + 0.3 * math.exp(-2.5 * s) + 0.5 * math.exp(-7 * s)),
     "new, mixed": (MIXED, histogram([1, 0, 1], [0, 1, 9, 10])),
@@ -66,7 +67,7 @@ def test_the_rates_solve_their_equation(period, transform):
         assert r0 / model.transmissibility * 0.2 * (1 - transform(s)) / s == pytest.approx(1)
 
 
-@pytest.mark.parametrize("period", [GAPPED, LISTED, stats.poisson(3), MIXED])
+@pytest.mark.parametrize("period", [GAPPED, LISTED, stats.poisson(2, loc=0.1), MIXED])
 def test_simulation_follows_the_limit(period):
     model, times = (
         sir(infection_rate=0.5, infectious_period=period, infected=0.1),
@@ -132,3 +133,25 @@ def test_a_discrete_law_gives_degrees(theirs, ours):
 def test_a_law_that_cannot_give_degrees_says_why(law, message):
     with pytest.raises((TypeError, ValueError), match=message):
         sir(law)
+
+
+def test_narrow_numbers_inside_a_law_are_widened():
+    for law in (
+        stats.nbinom(np.int8(63), np.float32(0.5)),
+        stats.binom(np.int8(126), np.float16(0.5)),
+    ):
+        assert sir(law).network.moment(1) == pytest.approx(63)
+    assert sir(stats.poisson(3, loc=np.uint8(1))).network.moment(1) == pytest.approx(4)
+
+
+def test_a_new_style_law_has_the_course_of_its_classic_twin():
+    new, classic = (
+        sl.limit(sir(infectious_period=TRANSFORMS[name][0], infected=0.01), [0, 2, 8]).to_numpy()
+        for name in ("new, truncated", "truncated")
+    )
+    assert new == pytest.approx(classic, abs=1e-10)
+
+
+def test_a_law_spread_over_hundreds_of_powers_of_ten():
+    law = sl.offspring_law(sir(infectious_period=stats.gamma(0.02, scale=50)), 4)
+    assert law[0] == pytest.approx(201**-0.02, abs=1e-11)
