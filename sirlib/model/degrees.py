@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from sirlib import _arguments as check
 from sirlib._arguments import Floats
+from sirlib._numerics import gauss_panels
 
 _LONGEST_TABLE = 10**7
 NEGLIGIBLE_LOG_PROBABILITY = math.log(1e-20)
@@ -192,10 +193,9 @@ class PowerLaw(DegreeLaw):
         edge = np.array([last, last + 1.0]), np.array([-1, 1]) / 24
         ends = np.log([last + 0.5, min(self._top + 0.5, _LAST_NODE)])
         panels = np.linspace(ends[0], ends[1], math.ceil(ends[1] - ends[0]) + 1)
-        points, widths = np.polynomial.legendre.leggauss(10)
-        half = (panels[1] - panels[0]) / 2
-        tail = np.exp(panels[:-1, None] + half * (points + 1))
-        parts = [(degrees, np.ones_like(degrees)), edge, (tail, tail * widths * half)]
+        logs, widths = gauss_panels(panels[:-1], panels[1:], 10)
+        tail = np.exp(logs)
+        parts = [(degrees, np.ones_like(degrees)), edge, (tail, tail * widths)]
         if self.maximum is None:
             # One last node holds what remains of the highest finite moment that limits use.
             order = min(3, math.ceil(self.exponent) - 2)

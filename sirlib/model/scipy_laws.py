@@ -57,20 +57,20 @@ class ScipyLaw:
 
     @property
     def name(self) -> str:
-        if self._family is None:
+        if self.new_style:
             return " ".join(str(self.given).split())
         return self._family.name if self._family.name != "Distribution" else "a custom law"
 
     def __call__(self, method: str, *points: ArrayLike) -> Any:
         """A method by its classic name. Far in a tail they overflow, to the right limit."""
-        name = _NEW_NAMES.get(method, method) if self._family is None else method
+        name = _NEW_NAMES.get(method, method) if self.new_style else method
         with np.errstate(all="ignore"), warnings.catch_warnings():
             warnings.simplefilter("ignore")
             return np.asarray(getattr(self.given, name)(*points), dtype=float)
 
     @cached_property
     def discrete(self) -> bool:
-        if self._family is not None:
+        if not self.new_style:
             return isinstance(self._family, scipy.stats.rv_discrete)
         median = self("median")  # where a discrete law of the new style has infinite density
         return bool(self("pdf", median) == math.inf and self("pmf", median) > 0)
@@ -80,7 +80,7 @@ class ScipyLaw:
         return np.where(np.isnan(logs), -np.inf, logs)
 
     def draw(self, size: int, generator: np.random.Generator) -> Floats:
-        if self._family is None:
+        if self.new_style:
             return self.given.sample(size, rng=generator)
         return self.given.rvs(size=size, random_state=generator)
 
@@ -103,7 +103,7 @@ class ScipyLaw:
         if hasattr(self._family, "xk"):  # rv_discrete(values=...), which may not be whole
             with np.errstate(divide="ignore"):
                 return self._family.xk + (first - self._family.xk[0]), np.log(self._family.pk)
-        if self._family is not None and (shift := _parameters(self.given).get("loc")):
+        if not self.new_style and (shift := _parameters(self.given).get("loc")):
             # scipy subtracts loc and wants a whole number, which rounding can deny it.
             unshifted = ScipyLaw(self._family(**_parameters(self.given) | {"loc": 0}))
             values, logs = unshifted.atoms(enough)
@@ -140,7 +140,7 @@ class ScipyLaw:
         """The limit of -log P(X > t) / t, or None if it cannot be told."""
         if self("support")[1] < math.inf:
             return math.inf
-        if self._family is not None:
+        if not self.new_style:
             if self._family.name not in _TAIL_RATES:
                 return None
             shapes = {

@@ -105,19 +105,20 @@ def run_elsewhere(
     job: Job, output: Output, batches: list[tuple[int, int]], executor: Executor, bar: Any
 ) -> None:
     parcel, futures = _Parcel(job), {}
+
+    def submit(first: int, last: int, lease: _Lease | None) -> None:
+        futures[executor.submit(_run_batch, parcel, first, last, lease)] = first, last
+
     with _leased() as lease:
         try:
             for first, last in batches:
-                futures[executor.submit(_run_batch, parcel, first, last, lease)] = first, last
+                submit(first, last, lease)
             while futures:
                 for future in wait(futures, TICK, FIRST_COMPLETED).done:
                     first, last = futures.pop(future)
                     if (part := future.result()) is None:
                         # This worker has our machine's name but not its files.
-                        futures[executor.submit(_run_batch, parcel, first, last, None)] = (
-                            first,
-                            last,
-                        )
+                        submit(first, last, None)
                         continue
                     for whole, rows in zip(output, part, strict=True):
                         whole[first:last] = rows

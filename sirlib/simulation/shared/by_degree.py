@@ -10,8 +10,7 @@ from sirlib.simulation.shared.arrays import zeros
 from sirlib.simulation.shared.compiling import inner
 from sirlib.simulation.shared.control import STOP
 from sirlib.simulation.shared.degrees import draw_class_sizes
-from sirlib.simulation.shared.random import below
-from sirlib.simulation.shared.sampling import binomial, move_sample
+from sirlib.simulation.shared.sampling import binomial, move_sample, pick
 from sirlib.simulation.shared.start import Recipe, Recipes
 
 _S, _I, _R = range(3)
@@ -97,10 +96,7 @@ def draw_census(rng: Ints, recipe: Recipe) -> Census:
     for degree in index_degrees:
         half_edges += degree
     if half_edges % 2:
-        state, c, rest = _S, 0, below(rng, drawn)
-        while rest >= numbers[state, c]:
-            rest -= numbers[state, c]
-            state, c = (state, c + 1) if c + 1 < room else (state + 1, 0)
+        state, c = divmod(pick(rng, numbers.reshape(-1), drawn), room)
         numbers[state, c] -= 1
         degrees[used], numbers[state, used] = degrees[c] + 1, 1
     for case, degree in enumerate(index_degrees):
