@@ -2,7 +2,9 @@
 
 import argparse
 import contextlib
+import csv
 import io
+import shlex
 import sys
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -14,6 +16,8 @@ from sirlib import plots
 from sirlib._console import say
 from sirlib._output_files import check_outputs, write_whole
 from sirlib.model.conversion import counted
+from sirlib.reading import files
+from sirlib.reading.options import FORMATS, checked
 
 _LAWS = {
     "poisson:MEAN": sl.Poisson,
@@ -37,10 +41,8 @@ examples:
 """
 
 
-# The package's messages name its arguments, and the command's must name its flags.
+# A model's messages name its arguments, and the command's must name its flags.
 _FLAGS = {
-    "columns=(0, 1)": "--columns 0,1",
-    "columns=(1, 2)": "--columns 1,2",
     "write index_cases=1": "leave out --infected",
     "for the vertex labelled 1 write vaccination=[1], and ": "",
     "write vaccination=1.0": "write --vaccination 1.0",
@@ -78,8 +80,39 @@ def _named(forms: dict[str, Any]) -> Callable[[str], Any]:
     return parse
 
 
+def _listed(text: str) -> list[str]:
+    """Values between commas. One that holds a comma goes in double quotes."""
+    try:
+        return [value.strip() for value in next(csv.reader([text], skipinitialspace=True))] or [""]
+    except csv.Error:
+        raise argparse.ArgumentTypeError(f"must be values between commas, got {text!r}") from None
+
+
 def _columns(text: str) -> list[int | str]:
-    return [int(name) if name.strip().isdigit() else name.strip() for name in text.split(",")]
+    return [int(name) if name.isdecimal() else name for name in _listed(text)]
+
+
+def _as_flag(name: str, value: Any = None) -> str:
+    """An argument of `read_graph`, as it would be typed in a shell."""
+    if value is None:
+        return f"--{name}"
+    if not isinstance(value, str):
+        value = ",".join(
+            '"{}"'.format(text.replace('"', '""')) if "," in text or '"' in text else text
+            for text in map(str, value)
+        )
+    return f"--{name}{'=' if value.startswith('-') else ' '}{shlex.quote(value)}"
+
+
+def _with_codes_attached(arguments: Sequence[str]) -> list[str]:
+    """argparse would take the codes in "--missing -1,-2" for a flag."""
+    joined: list[str] = []
+    for argument in arguments:
+        if joined[-1:] == ["--missing"] and not argument.startswith("--"):
+            joined[-1] += f"={argument}"
+        else:
+            joined.append(argument)
+    return joined
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -92,13 +125,13 @@ def _parser() -> argparse.ArgumentParser:
     add = parser.add_argument
     network = parser.add_mutually_exclusive_group(required=True).add_argument
     network(
-        "file", nargs="?", type=Path, help="an edge list, or Matrix Market, Pajek, GraphML, GML"
+        "file",
+        nargs="?",
+        type=Path,
+        help="edges, an adjacency list or matrix, Matrix Market, Pajek, GraphML, GEXF or GML",
     )
     network("--degrees", type=_named(_LAWS), metavar="LAW", help=f"one of {' '.join(_LAWS)}")
     add("-n", type=_number, help="the number of vertices, with --degrees")
-    add(
-        "--columns", type=_columns, metavar="A,B", help="the ends' columns: names, or places from 0"
-    )
     add("--infection-rate", type=_number, required=True, metavar="RATE", help="per edge")
     period = parser.add_mutually_exclusive_group(required=True).add_argument
     period("--recovery-rate", type=_number, metavar="RATE", help="for exponential periods")
@@ -113,6 +146,20 @@ def _parser() -> argparse.ArgumentParser:
     add("--plot", type=Path, metavar="FILE", help="write the curves, as .png, .pdf or .svg")
     add("--csv", type=Path, metavar="FILE", help="write the table")
     add("--version", action="version", version=f"sirlib {sl.__version__}")
+    add = parser.add_argument_group("reading the file, if a note or an error asks").add_argument
+    add(
+        "--columns", type=_columns, metavar="A,B", help="the ends' columns: names, or places from 0"
+    )
+    add("--format", metavar="KIND", help=f"one of {' '.join(FORMATS)}")
+    add(
+        "--missing",
+        type=_listed,
+        action="extend",
+        metavar="CODES",
+        help="labels that mean no one, such as NA,-1, or '' for a blank",
+    )
+    add("--encoding", metavar="NAME", help="of the text, such as cp1251")
+    add("--labels", metavar="NAME", help="the vertex attribute that holds the labels")
     return parser
 
 
@@ -138,15 +185,23 @@ def _parameters(options: argparse.Namespace) -> str:
     return ", ".join(parts)
 
 
+def _network(options: argparse.Namespace) -> Any:
+    names = ("columns", "format", "missing", "encoding", "labels")
+    given = {name: value for name in names if (value := getattr(options, name)) is not None}
+    if options.file:
+        return files.read(options.file, checked(_as_flag, **given))
+    if given:
+        raise ValueError(f"--{next(iter(given))} applies only to a file")
+    return options.degrees
+
+
 def _run(options: argparse.Namespace) -> None:
     check_outputs([path for path in (options.csv, options.plot) if path], options.file)
     if options.plot and options.plot.suffix.lower() not in (".png", ".pdf", ".svg"):
         raise ValueError(f"--plot must end in .png, .pdf or .svg, got {options.plot}")
     if options.degrees and options.n is None:
         raise ValueError("--degrees needs -n, the number of vertices")
-    if options.degrees and options.columns:
-        raise ValueError("--columns applies only to a file")
-    network = options.degrees or sl.read_graph(options.file, columns=options.columns)
+    network = _network(options)
     model = sl.SIR(
         network,
         infection_rate=options.infection_rate,
@@ -194,7 +249,9 @@ def _one_line_warnings() -> Iterator[None]:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    options = _parser().parse_args(arguments)
+    options = _parser().parse_args(
+        _with_codes_attached(sys.argv[1:] if arguments is None else arguments)
+    )
     try:
         with _one_line_warnings():
             _run(options)

@@ -48,13 +48,13 @@ def simple_graph(
     return build(np.column_stack([merged.row, merged.col]), n, labels), changes
 
 
-def from_networkx(graph: Any, *, simple: bool = False) -> tuple[Graph, list[str]]:
+def from_networkx(graph: Any) -> tuple[Graph, list[str]]:
     number = {label: v for v, label in enumerate(graph)}
     if not number:
         raise ValueError("network must have a vertex, got an empty graph")
     ends = (number[end] for edge in graph.edges() for end in edge)
     pairs = np.fromiter(ends, dtype=np.int64).reshape(-1, 2)
-    if simple or graph.is_directed():
+    if graph.is_directed():
         result, changes = simple_graph(pairs, len(number), number)
     else:
         result, changes = build(pairs, len(number), number), []
@@ -65,7 +65,8 @@ def from_networkx(graph: Any, *, simple: bool = False) -> tuple[Graph, list[str]
     return result, changes
 
 
-def from_sparse(matrix: Any, labels: Iterable[Hashable] | None = None) -> tuple[Graph, list[str]]:
+def sparse_pairs(matrix: Any) -> tuple[Ints, list[str]]:
+    """The pairs that an adjacency matrix joins, and what they leave out."""
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or matrix.shape[0] == 0:
         raise ValueError(f"an adjacency matrix must be square, got shape {matrix.shape}")
     require_memory(f"a graph with n={matrix.shape[0]:,}", 24.0 * matrix.shape[0])
@@ -77,12 +78,16 @@ def from_sparse(matrix: Any, labels: Iterable[Hashable] | None = None) -> tuple[
     pattern = entries.astype(bool)
     directed = (pattern != pattern.T).nnz > 0
     arcs = pattern.tocoo() if directed else scipy.sparse.triu(pattern, format="coo")
-    graph, changes = simple_graph(np.column_stack([arcs.row, arcs.col]), matrix.shape[0], labels)
-    if directed:
-        changes.insert(0, "ignored directions")
+    changes = ["ignored directions"] * directed
     if (entries.data != 1).any():
         changes.append("ignored weights")
-    return graph, changes
+    return np.column_stack([arcs.row, arcs.col]), changes
+
+
+def from_sparse(matrix: Any) -> tuple[Graph, list[str]]:
+    pairs, changes = sparse_pairs(matrix)
+    graph, merges = simple_graph(pairs, matrix.shape[0])
+    return graph, changes + merges
 
 
 def as_network(network: Any) -> DegreeLaw | Graph:

@@ -8,7 +8,7 @@ import pytest
 import sirlib as sl
 from sirlib.reading import files
 
-EDGES = [("Zoë", "NA"), ("NA", "007"), ("007", "Zoë"), ("7", "007")]
+EDGES = [("Zoë", "Nan"), ("Nan", "007"), ("007", "Zoë"), ("7", "007")]
 CONTACTS = [(1157, 1232), (1157, 1191), (1191, 1232), (1159, 1191), (1232, 1159), (1157, 1159)]
 
 
@@ -54,7 +54,7 @@ def test_separators_headers_titles_and_comments(read, separator, top):
 @pytest.mark.parametrize("pack", [bytes, gzip.compress])
 def test_encodings_line_ends_and_gzip(read, encoding, ending, pack):
     assert read(pack(written("{},{}").replace("\n", ending).encode(encoding))) == expected()
-    assert read.notice == ""
+    assert "assumed Windows-1252" in read.notice if encoding == "cp1252" else read.notice == ""
 
 
 def test_labels_stay_as_typed(read):

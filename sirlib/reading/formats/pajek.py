@@ -1,0 +1,123 @@
+"""Pajek networks and projects. networkx reads neither two-mode matrices nor unnamed vertices."""
+
+import re
+
+import numpy as np
+
+from sirlib import _arguments as check
+from sirlib.reading.decoding import lines_of
+from sirlib.reading.formats.declared import Declared, unescaped
+from sirlib.reading.listing import Listing, numbered_labels
+from sirlib.reading.options import Options
+
+_OF_A_NETWORK = ("vertices", "edges", "arcs", "edgeslist", "arcslist", "matrix")
+_BESIDE_IT = ("partition", "vector", "permutation", "cluster", "hierarchy")
+_NAME = re.compile(r'\s*\d+\s+(?:"(.*?)"(?=\s|$)|"([^"]*)"|(\S+))')
+
+
+def read_pajek(text: str, options: Options) -> Listing:
+    project = _Project()
+    for number, line in enumerate(lines_of(text), 1):
+        if (fields := line.split()) and not fields[0].startswith(("%", "#", "/*")):
+            if fields[0].startswith("*"):
+                project.end_matrix()
+            try:
+                project.take(line, fields)
+            except (ValueError, LookupError):
+                raise ValueError(
+                    f"line {number} does not fit a Pajek file of {len(project.graph.ids):,} "
+                    f"vertices, numbered from 1: {check.shown(line)}"
+                ) from None
+    project.end_matrix()
+    if not project.graph.ids:
+        raise ValueError("a Pajek file needs a network with a *Vertices line")
+    if len(project.relations) > 1:
+        project.graph.notes.append(f"joined {len(project.relations):,} relations into one graph")
+    return project.graph.listing("label", options)
+
+
+class _Project:
+    """Keeps the first network, and counts the others."""
+
+    def __init__(self) -> None:
+        self.graph = Declared([])
+        self.graph.graphs = 0
+        self.relations: set[str] = set()
+        self._section, self._beside = "", False
+        self._first_mode = 0
+        self._by_name: dict[str, int] = {}
+        self._entries = 0
+        self._nonzero: list[tuple[int, str]] = []
+
+    def take(self, line: str, fields: list[str]) -> None:
+        if fields[0].startswith("*"):
+            self._start(line, fields)
+        elif self._section == "vertices":
+            vertex = self._vertex(fields[0])
+            if name := _NAME.match(line):
+                label = unescaped(name[1] or name[2] or name[3] or fields[0])
+                self.graph.attributes["label"][vertex], self._by_name[label] = label, vertex
+        elif self._section == "matrix":
+            places = np.flatnonzero(np.array(fields, dtype=float)).tolist()
+            self._nonzero += [(self._entries + place, fields[place]) for place in places]
+            self._entries += len(fields)
+        elif self._section != "skipped":
+            self._take_edges(fields)
+
+    def _start(self, line: str, fields: list[str]) -> None:
+        section = fields[0][1:].lower().partition(":")[0]
+        if section in _BESIDE_IT or section == "network":
+            self._section, self._beside = "skipped", section != "network"
+            return
+        if section == "vertices" and not self._beside:
+            self.graph.graphs += 1
+        if self._beside or self.graph.graphs > 1:
+            self._section = "skipped"
+            return
+        if section not in _OF_A_NETWORK:
+            raise ValueError
+        self._section = section
+        if section == "vertices":
+            self.graph.ids = numbered_labels(int(fields[1]))
+            self._first_mode = int(fields[2]) if fields[2:] and fields[2].isdigit() else 0
+        elif relation := re.match(r"\s*\*\w+\s*:\s*(\d+)", line):
+            self.relations.add(relation[1])
+
+    def _take_edges(self, fields: list[str]) -> None:
+        if not self._section:
+            raise ValueError
+        if fields[0].endswith(":"):
+            self.relations.add(fields.pop(0)[:-1])
+        self.graph.directed |= self._section.startswith("arcs")
+        one = self._vertex(fields[0])
+        if self._section.endswith("list"):
+            for other in fields[1:]:
+                self.graph.add_edge(one, self._vertex(other))
+        else:
+            self.graph.add_edge(one, self._vertex(fields[1]), *fields[2:3])
+
+    def _vertex(self, field: str) -> int:
+        if not field.isdigit():
+            return self._by_name[field.strip('"')]
+        if not 1 <= int(field) <= len(self.graph.ids):
+            raise ValueError
+        return int(field) - 1
+
+    def end_matrix(self) -> None:
+        """Rows may be wrapped, so the entries are placed only when all are in."""
+        if self._section != "matrix":
+            return
+        n, first = len(self.graph.ids), self._first_mode
+        rows, left = (first, first) if 0 < first < n and self._entries != n * n else (n, 0)
+        if self._entries != rows * (n - left):
+            raise ValueError(
+                f"the *Matrix must have {rows:,} rows of {n - left:,} entries, "
+                f"got {self._entries:,} entries in all"
+            )
+        arcs = {divmod(place, n - left): weight for place, weight in self._nonzero}
+        directed = not left and any((column, row) not in arcs for row, column in arcs)
+        self.graph.directed |= directed
+        for (row, column), weight in arcs.items():
+            if left or directed or row <= column:
+                self.graph.add_edge(row, left + column, weight)
+        self._section, self._entries, self._nonzero = "", 0, []

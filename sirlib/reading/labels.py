@@ -1,0 +1,157 @@
+"""Which spellings name one vertex, and which labels may name no one."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterable
+from decimal import Decimal
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from sirlib import _arguments as check
+from sirlib._arguments import Ints
+
+NO_ONE = -1
+_ZERO_WIDTH = "\u00ad\u200b\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2060\ufeff"
+_JOINERS = "\u200c\u200d"  # inside a word these change how it looks
+_WIDE = "\u00a0\u202f\u205f\u3000" + "".join(map(chr, range(0x2000, 0x200B)))
+INVISIBLE = _ZERO_WIDTH + _JOINERS + _WIDE
+_HIDDEN = re.compile(f"[{_ZERO_WIDTH}]")
+_INTEGER = re.compile(r"-?[0-9]+")
+_FLOAT = re.compile(r"-?(?:0|[1-9][0-9]{0,30})(?:[.,][0-9]{1,30}|(?=[eE]\+))(?:[eE][-+][0-9]{2})?")
+# Na, Nan and Nat are names.
+UNKNOWN = re.compile(
+    r"[#<(]?(?:NA|na|(?i:n[./]a\.?))[>)]?|NaN|nan|NAN|NaT|nil|\\N|[-–—?.*]+|"
+    r"(?i:null|none|unknown|missing|no ?one|nobody)"
+)
+_CODE = re.compile(r"-[0-9]{1,9}|0|9{1,8}[789]|7{2,9}|8{2,9}")
+
+
+class Vertices(NamedTuple):
+    numbers: Ints  # the vertex that each cell names, or NO_ONE
+    labels: list[str]
+    notes: list[str]
+
+
+def visible(label: str) -> str:
+    """One spelling for all the labels that look like this one."""
+    if not label.isascii():
+        label = unicodedata.normalize("NFC", _HIDDEN.sub("", label).strip(INVISIBLE + " "))
+    return " ".join(label.split())
+
+
+def as_integer(label: str) -> str:
+    """2 for 2.0, 2,0 or 2.000e+00. Any other label is left alone, 007 and 1e3 included."""
+    if not _FLOAT.fullmatch(label):
+        return label
+    number = Decimal(label.replace(",", "."))
+    return str(int(number)) if number == int(number) else label
+
+
+def is_code(label: str) -> bool:
+    """Whether surveys or programs use this for a missing value."""
+    return bool(UNKNOWN.fullmatch(label) or _CODE.fullmatch(as_integer(label)))
+
+
+def among(labels: list[str], missing: Collection[str]) -> Ints:
+    """Which labels are codes for missing, however they are spelled."""
+    if not missing:
+        return np.zeros(len(labels), dtype=bool)
+    codes = {_loosely(code) for code in missing}
+    return np.array([_loosely(visible(label)) in codes for label in labels], dtype=bool)
+
+
+def _loosely(code: str) -> str:
+    return "nan" if code == "NaN" else as_integer(code.replace("\u2212", "-"))
+
+
+def identify(
+    codes: Ints, spellings: list[str], columns: Ints, missing: Collection[str]
+) -> Vertices:
+    """The vertices of cells, where cell k reads spellings[codes[k]] and is in columns[k]."""
+    labels, notes = _without_invisible(spellings)
+    labels, float_notes = _without_floats(labels, codes, columns)
+    absent = among(labels, missing)
+    if labels is not spellings or absent.any():
+        names = np.array(labels, dtype=object)
+        names[absent] = None
+        numbers, kept = pd.factorize(names)
+        codes, labels = numbers.astype(np.int32)[codes], kept.tolist()
+    return Vertices(codes, labels, notes + float_notes)
+
+
+def _without_invisible(spellings: list[str]) -> tuple[list[str], list[str]]:
+    joined = "\0".join(["", *spellings, ""])
+    if joined.isascii() and not any(s in joined for s in ("\0 ", " \0", "  ", *"\t\n\v\f")):
+        return spellings, []
+    looks = [visible(spelling) for spelling in spellings]
+    shared = pd.Index(looks, dtype=object).duplicated(keep=False)
+    # A label with one spelling keeps the spaces that were typed in it.
+    labels = [
+        look if twin or not look else spelling.strip(INVISIBLE + "\n")
+        for spelling, look, twin in zip(spellings, looks, shared, strict=True)
+    ]
+    changed = next(((a, b) for a, b in zip(spellings, labels, strict=True) if a != b and b), None)
+    if changed is None:
+        return labels, []
+    before, after = ascii(changed[0][:40]), check.shown(changed[1])
+    return labels, [f"read labels as they look, such as {before} as {after}"]
+
+
+def _without_floats(labels: list[str], codes: Ints, columns: Ints) -> tuple[list[str], list[str]]:
+    if not re.search(r"[.,+](?<=[0-9][.,]|[eE]\+)[0-9]", "\0".join(labels)):
+        return labels, []
+    wholes = [as_integer(label) for label in labels]
+    floats = np.array([a != b for a, b in zip(labels, wholes, strict=True)])
+    integers = np.array([bool(_INTEGER.fullmatch(label)) for label in labels])
+    if not floats.any() or not integers.any():
+        return labels, []
+    # In a column that also has 2 or 2.1, the label 2.0 may have been meant as it stands.
+    others = integers | np.array([bool(_FLOAT.fullmatch(whole)) for whole in wholes])
+    saved_as_floats = np.bincount(columns, weights=others[codes]) == 0
+    respelled = floats & (np.bincount(codes, saved_as_floats[columns], len(labels)) > 0)
+    known, result = set(labels), list(labels)
+    notes: dict[str, str] = {}
+    for k in np.flatnonzero(floats):
+        before, after = labels[k], wholes[k]
+        if respelled[k] or ("e+" in before and after in known):  # R writes 100000 as 1e+05
+            result[k] = after
+            notes.setdefault("read", f"read labels saved as floats, such as {before} as {after}")
+        elif after in known:
+            notes.setdefault(
+                "kept",
+                f"kept {after} and {before} as two vertices, since a column has both spellings "
+                "(if they are one, respell them in the file)",
+            )
+    return result, list(notes.values())
+
+
+def likely_codes(labels: list[str]) -> list[str]:
+    """The labels that stand out from the rest as a code for "no one" would."""
+    starts = set("#<(nNuUmM\\-–—\u2212?.*0789")
+    codes = [x for x in labels if x[:1] in starts and is_code(x.replace("\u2212", "-"))]
+    words = [code for code in codes if UNKNOWN.fullmatch(code)]
+    numbers = {code: int(_loosely(code)) for code in codes if code not in words}
+    negative = [code for code, number in numbers.items() if number < 0]
+    if len(negative) > 5 or 2 * len(negative) > len(labels):
+        negative = []  # the vertices are numbered on both sides of 0
+    doubtful = {code: number for code, number in numbers.items() if number >= 0}
+    outside = _outside(doubtful, (label for label in labels if label not in numbers), len(labels))
+    return [code for code in codes if code in {*words, *negative, *outside}]
+
+
+def _outside(codes: dict[str, int], others: Iterable[str], n: int) -> list[str]:
+    """The codes, such as 0 or 999, that lie far from the numbers of all other vertices."""
+    if not codes or n < 4:
+        return []
+    others = [label for label in others if not UNKNOWN.fullmatch(label)]
+    try:
+        numbers = np.array(others, dtype=float)
+    except ValueError:
+        return [] if any(label.isdigit() for label in others) else list(codes)
+    if numbers.size < 2 or not np.isfinite(numbers).all():
+        return []
+    low, high = numbers.min(), numbers.max()
+    gap = max(10, 10 * (high - low) / numbers.size)
+    return [code for code, number in codes.items() if not low - gap <= number <= high + gap]

@@ -1,0 +1,109 @@
+"""The arguments of `read_graph`, checked, and how a message spells them."""
+
+import codecs
+import json
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from sirlib import _arguments as check
+from sirlib.reading.labels import visible
+
+TABLES = ("edgelist", "pairs", "adjlist", "matrix")
+FORMATS = (*TABLES, "mtx", "pajek", "graphml", "gexf", "gml")
+
+Spelling = Callable[[str, Any], str]
+
+
+def as_keyword(name: str, value: Any = None) -> str:
+    if isinstance(value, tuple):
+        return f"{name}={value!r}"
+    return f"{name}={'' if value is None else json.dumps(value, ensure_ascii=False)}"
+
+
+@dataclass(frozen=True)
+class Options:
+    columns: tuple[int | str, ...] | None
+    format: str | None
+    missing: tuple[str, ...]
+    encoding: str | None
+    labels: str | None
+    spelling: Spelling
+
+    def spell(self, name: str, value: Any = None) -> str:
+        """An argument as this user would type it: a keyword in Python, or the command's flag."""
+        return self.spelling(name, value)
+
+    def name(self, name: str) -> str:
+        return self.spell(name).rstrip("=")
+
+    def also_missing(self, labels: Iterable[str]) -> str:
+        """A suggestion that keeps the codes given already."""
+        return self.spell("missing", [*self.missing, *labels])
+
+
+def checked(
+    spelling: Spelling,
+    columns: Any = None,
+    format: Any = None,
+    missing: Any = (),
+    encoding: Any = None,
+    labels: Any = None,
+) -> Options:
+    raw = Options(columns, format, missing, encoding, labels, spelling)
+    for name, value in ("format", format), ("encoding", encoding), ("labels", labels):
+        if not isinstance(value, str | None):
+            raise TypeError(f"{raw.name(name)} must be a string, got {check.shown(value)}")
+    if format is not None:
+        plain = re.sub("[-_ ]", "", format.lower())
+        format = check.one_of(raw.name("format"), plain if plain in FORMATS else format, FORMATS)
+    return Options(_columns(raw, format), format, _missing(raw), _encoding(raw), labels, spelling)
+
+
+def _columns(raw: Options, format: str | None) -> tuple[int | str, ...] | None:
+    columns, name = raw.columns, raw.name("columns")
+    if columns is None:
+        return None
+    rule = f"{name} must be two different names or positions, got {columns!r}"
+    if not isinstance(columns, list | tuple) or len(columns) < 2:
+        raise ValueError(rule)
+    places = tuple(c if isinstance(c, str) else check.whole(f"each of {name}", c) for c in columns)
+    if len(set(places)) < len(places):
+        raise ValueError(rule)
+    if len(places) > {"pairs": 3, "adjlist": len(places)}.get(format or "", 2):
+        raise ValueError(
+            f"{rule}; {raw.spell('format', 'pairs')} takes a third for the tie, and "
+            f"{raw.spell('format', 'adjlist')} any number"
+        )
+    return places
+
+
+def _missing(raw: Options) -> tuple[str, ...]:
+    alone = isinstance(raw.missing, str) or not isinstance(raw.missing, Iterable)
+    codes: list[Any] = [raw.missing] if alone else list(raw.missing)
+    if isinstance(raw.missing, bytes) or not all(
+        isinstance(code, str) or check.is_number(code) for code in codes
+    ):
+        raise TypeError(
+            f'missing must list labels, such as ["", "NA", "-1"], got {check.shown(raw.missing)}'
+        )
+    return tuple(visible(str(code)) for code in codes)
+
+
+def _encoding(raw: Options) -> str | None:
+    if raw.encoding is None or (known := text_encoding(raw.encoding)):
+        return raw.encoding and known
+    raise ValueError(
+        f"{raw.name('encoding')} must name a text encoding, such as utf-8 or cp1251, "
+        f"got {raw.encoding!r}"
+    )
+
+
+def text_encoding(name: str) -> str | None:
+    """Python's own name for an encoding, if it has one."""
+    try:
+        "a".encode(name)
+    except (LookupError, ValueError):
+        return None
+    return codecs.lookup(name).name

@@ -1,0 +1,99 @@
+"""The reader for tables with a row for each vertex: adjacency lists and nomination tables."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from sirlib._arguments import Ints
+from sirlib.model.conversion import counted
+from sirlib.reading.labels import NO_ONE, UNKNOWN, Vertices, identify, is_code, likely_codes
+from sirlib.reading.listing import Listing, code_notes
+from sirlib.reading.options import Options
+from sirlib.reading.tables import doubts
+from sirlib.reading.tables.table import Table, ramps
+from sirlib.reading.tables.top import Top
+from sirlib.reading.tables.vertices import data_rows, vertices_in
+
+
+@dataclass(frozen=True)
+class AdjacencyList:
+    top: Top
+    head: int = 0  # the vertex's column
+    neighbours: tuple[int, ...] | None = None  # their columns, if not all the later ones
+    inner: str | None = None  # what separates neighbours that share a cell
+
+    def read(self, table: Table, options: Options) -> Listing:
+        rows = data_rows(table, self.top)
+        if (short := rows[table.lengths[rows] <= self.head]).size:
+            raise ValueError(
+                f"line {table.lines[short[0]]} names no vertex: {table.quote(short[0])}"
+            )
+        cells, columns = table.cells_of(rows)
+        owners = np.repeat(np.arange(rows.size), table.lengths[rows])
+        later = (
+            columns > self.head if self.neighbours is None else np.isin(columns, self.neighbours)
+        )
+        later &= table.sizes(cells) > 0
+        cells = np.concatenate([table.firsts[rows] + self.head, cells[later]])
+        columns = np.concatenate([np.full(rows.size, self.head), columns[later]])
+        owners = np.concatenate([np.arange(rows.size), owners[later]])
+        if self.inner:
+            vertices, origins = _in_lists(table, cells, columns, rows.size, self.inner, options)
+            owners = owners[origins]
+        else:
+            vertices = vertices_in(table, cells, columns, options)
+        numbers, labels, notes = vertices
+        heads = numbers[: rows.size]
+        if "" in labels and (blank := rows[heads == labels.index("")]).size:
+            raise ValueError(
+                f"line {table.lines[blank[0]]} names no vertex: {table.quote(blank[0])}; if a "
+                f"blank means no one, pass {options.also_missing([''])}"
+            )
+        pairs = np.column_stack([heads[owners[rows.size :]], numbers[rows.size :]])
+        return _without_padding(Listing(pairs, labels, notes), heads, options)
+
+
+def items(cell: str, inner: str) -> list[str]:
+    """The labels in a cell such as "a; b", or "['a', 'b']" as Python prints a list."""
+    if listed := re.fullmatch(r"[\[{(](.*)[\]})]", cell.strip(), re.DOTALL):
+        return [x.strip(" '\"") for x in listed[1].split(inner) if x.strip()]
+    return [x.strip() for x in cell.split(None if inner == " " else inner) if x.strip()]
+
+
+def _in_lists(
+    table: Table, cells: Ints, columns: Ints, heads: int, inner: str, options: Options
+) -> tuple[Vertices, Ints]:
+    """The vertices, where cells after the first `heads` hold several, and the cell of each."""
+    codes, texts = table.distinct(cells[heads:])
+    lists = [items(text, inner) for text in texts]
+    sizes = np.array([len(labels) for labels in lists], dtype=int)
+    flat = np.array([label for labels in lists for label in labels], dtype=object)
+    places = np.repeat((np.cumsum(sizes) - sizes)[codes], sizes[codes]) + ramps(sizes[codes])
+    words = np.concatenate([np.array(table.texts(cells[:heads]), dtype=object), flat[places]])
+    origins = np.repeat(np.arange(cells.size), np.concatenate([np.ones(heads, int), sizes[codes]]))
+    numbers, spellings = pd.factorize(words)
+    return identify(numbers, spellings.tolist(), columns[origins], options.missing), origins
+
+
+def _without_padding(listing: Listing, heads: Ints, options: Options) -> Listing:
+    """A code is surely padding if it has no row, and is a word such as NA or fills a row."""
+    pairs, labels, notes = listing
+    pairs = pairs[pairs[:, 1] != NO_ONE]
+    rowless = np.bincount(heads + 1, minlength=len(labels) + 1)[1:] == 0
+    twice = np.zeros(len(labels), dtype=bool)
+    twice[pairs[1:, 1][(pairs[1:] == pairs[:-1]).all(axis=1)]] = True
+    codes = [v for v in np.flatnonzero(rowless) if not labels[v] or is_code(labels[v])]
+    padding = [v for v in codes if twice[v] or not labels[v] or UNKNOWN.fullmatch(labels[v])]
+    if shown := [repr(labels[v]) for v in padding if labels[v]]:
+        notes.append(f"took {' and '.join(shown[:5])} as padding")
+    if (strangers := int(rowless.sum()) - len(codes)) and 2 * strangers < len(labels):
+        notes.append(f"added {counted(strangers, 'neighbour')} with no row")
+    suspects = [labels[v] for v in codes if v not in padding]
+    kept = np.ones(len(labels), dtype=bool)
+    kept[padding] = False
+    numbers = np.append(np.where(kept, np.cumsum(kept) - 1, NO_ONE), NO_ONE)
+    labels = [label for label, keep in zip(labels, kept, strict=True) if keep]
+    notes += code_notes(list(dict.fromkeys(suspects + likely_codes(labels))), options)
+    return Listing(numbers[pairs[kept[pairs[:, 1]]]], labels, notes + doubts.of_rounding(labels))

@@ -1,0 +1,122 @@
+"""Readers for tables with a row for each pair: edge lists, and tables of pairs with their ties."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sirlib._arguments import Ints
+from sirlib.model.conversion import counted
+from sirlib.reading.labels import NO_ONE
+from sirlib.reading.listing import Listing
+from sirlib.reading.options import Options
+from sirlib.reading.tables import doubts
+from sirlib.reading.tables.ends import Ends
+from sirlib.reading.tables.table import Table
+from sirlib.reading.tables.top import Top
+from sirlib.reading.tables.values import is_numeric, strengths
+from sirlib.reading.tables.vertices import data_rows, vertices_in
+
+
+@dataclass(frozen=True)
+class EdgeList:
+    """Every row is an edge."""
+
+    top: Top
+    ends: Ends
+
+    def read(self, table: Table, options: Options) -> Listing:
+        listing, _ = _read_rows(table, self.top, self.ends, options)
+        if self.top.width > 2 or table.edge_data:
+            listing.notes.append("ignored weights and other extra columns")
+            listing.notes.extend(doubts.of_completeness(listing, options))
+        return listing
+
+
+@dataclass(frozen=True)
+class Pairs:
+    """A row is an edge unless its tie is 0. Its ends are vertices either way."""
+
+    top: Top
+    ends: Ends
+    tie: int
+
+    def read(self, table: Table, options: Options) -> Listing:
+        (pairs, labels, notes), rows = _read_rows(table, self.top, self.ends, options)
+        column = repr(self.top.cite(self.tie)[0])
+        values = np.full(rows.size, np.nan)
+        given = table.lengths[rows] > self.tie
+        values[given] = strengths(table, table.firsts[rows[given]] + self.tie, options.missing)
+        if np.isinf(values).any():
+            row = rows[np.isinf(values).argmax()]
+            raise ValueError(
+                f"line {table.lines[row]} has no number in column {column}, which holds the ties: "
+                f"{table.quote(row)}; if that means no edge, add it to {options.spell('missing')}"
+            )
+        joined = (values != 0) & ~np.isnan(values)
+        if not joined.all():
+            zero = "0 or unknown" if np.isnan(values).any() else "0"
+            undo = f" ({options.spell('format', 'edgelist')} keeps them)" * (not options.format)
+            notes.append(
+                f"took {counted(int((~joined).sum()), 'pair')} with {zero} in column {column} "
+                f"as no edge{undo}"
+            )
+        notes += doubts.of_strengths(values[joined], options)
+        if self.top.width > 3 or (values[joined] != 1).any():
+            notes.append("ignored weights and other extra columns")
+        return Listing(pairs[joined], labels, notes)
+
+
+def _read_rows(table: Table, top: Top, ends: Ends, options: Options) -> tuple[Listing, Ints]:
+    """The pair in each row of data, and those rows."""
+    rows = data_rows(table, top)
+    notes = _check_lengths(table, top, ends, rows, options)
+    cells = table.firsts[rows, None] + np.array(ends, dtype=np.int32)
+    lone = table.lengths[rows] == 1
+    cells[lone] = table.firsts[rows[lone], None]
+    columns = np.tile(np.array([0, 1], dtype=np.int8), rows.size)
+    numbers, labels, spelling_notes = vertices_in(table, cells.ravel(), columns, options)
+    pairs = numbers.reshape(-1, 2)
+    pairs[lone, 1] = NO_ONE
+    if "" in labels:
+        row = rows[(pairs == labels.index("")).any(axis=1).argmax()]
+        raise ValueError(
+            f"line {table.lines[row]} lacks an end of its edge: {table.quote(row)}; if a blank "
+            f"means no one, pass {options.also_missing([''])}"
+            + "".join(f"; {hint}" for hint in _list_hint(options) if top.width > 2)
+        )
+    listing = Listing(pairs, labels, notes + spelling_notes)
+    listing.notes.extend(doubts.of_rows(table, top, ends, listing, options))
+    return listing, rows
+
+
+def _list_hint(options: Options) -> list[str]:
+    return [] if options.format or options.columns else [doubts.rival("adjlist", options)]
+
+
+def _check_lengths(table: Table, top: Top, ends: Ends, rows: Ints, options: Options) -> list[str]:
+    """A missing or extra field shifts those after it, so only leading ends are still sure."""
+    lengths, width = table.lengths[rows], max(top.width, 2)
+    uneven = lengths != width
+    if not uneven.any():
+        return []
+    lone = lengths == 1
+    causes = _list_hint(options)
+    worded = not all(map(is_numeric, table.row(rows[lengths.argmax()])))
+    if table.separator == " " and worded and lengths.min() < lengths.max() > 2:
+        causes.append("if labels have spaces in them, put each in double quotes")
+    broken = uneven if max(ends) > 1 else lone & ("" not in options.missing)
+    if broken.any():
+        row = rows[broken.argmax()]
+        if max(ends) == 1:
+            causes.insert(0, f"if its other end is no one, pass {options.also_missing([''])}")
+        problem = (
+            f"line {table.lines[row]} has {counted(int(table.lengths[row]), 'field')} where "
+            f"{width} were expected: {table.quote(row)}"
+        )
+        raise ValueError("; ".join([problem, *causes]))
+    if not (odd := rows[uneven & ~lone]).size:
+        return []
+    return [
+        f"read the first two fields of {counted(odd.size, 'line')} of another length, from line "
+        f"{table.lines[odd[0]]}" + f" ({', and '.join(causes)})" * bool(causes)
+    ]

@@ -1,0 +1,194 @@
+"""The one decision: what kind of table is this?"""
+
+from pathlib import Path
+
+from sirlib.model.conversion import counted
+from sirlib.reading.listing import Listing
+from sirlib.reading.options import Options
+from sirlib.reading.tables import ends as columns
+from sirlib.reading.tables.adjacency_list import AdjacencyList
+from sirlib.reading.tables.doubts import rival
+from sirlib.reading.tables.edge_list import EdgeList, Pairs
+from sirlib.reading.tables.grades import Grade
+from sirlib.reading.tables.list_shape import Lists, best_lists
+from sirlib.reading.tables.matrix import Matrix
+from sirlib.reading.tables.matrix_shape import (
+    SMALL,
+    Square,
+    best_square,
+    oblong,
+)
+from sirlib.reading.tables.separator import find_separator
+from sirlib.reading.tables.splitting import split
+from sirlib.reading.tables.table import Table
+from sirlib.reading.tables.ties import find_tie
+from sirlib.reading.tables.top import Top, find_top, title_notes
+from sirlib.reading.tables.values import is_numeric
+
+Plan = EdgeList | Pairs | AdjacencyList | Matrix
+Decision = tuple[Plan, list[str]]  # with notes on what was inferred
+
+
+def read_table(text: str, file: Path, options: Options) -> Listing:
+    table = split(text, find_separator(text))
+    plan, notes = decide(table, ".adjlist" in file.suffixes, options)
+    listing = plan.read(table, options)
+    titles = plan.titles if isinstance(plan, Matrix) else plan.top.titles
+    return listing._replace(notes=title_notes(table, titles) + notes + listing.notes)
+
+
+def decide(table: Table, named_adjlist: bool, options: Options) -> Decision:
+    """The user's word comes first, then the kind with the best evidence, and last an edge list.
+
+    A kind that is only possible is not chosen, but the notice or the error names it.
+    """
+    if options.format == "matrix":
+        return _as_matrix(table, best_square(table), [], options)
+    if options.format == "adjlist":
+        return _as_lists(table, best_lists(table, True, options), options)
+    if options.format or options.columns or columns.konect_kind(table):
+        return _as_pairs(table, [], options)
+    square, lists = best_square(table), best_lists(table, named_adjlist, options)
+    if square and square.grade >= max(Grade.PLAUSIBLE, lists.grade):
+        return _as_matrix(table, square, ["edgelist"] + ["adjlist"] * bool(lists.grade), options)
+    if lists.grade == Grade.CERTAIN:
+        return _as_lists(table, lists, options)
+    if matrix := oblong(table, insist=False):
+        raise _not_square(table, matrix, options)
+    if lists.grade == Grade.LIKELY:
+        return _as_lists(table, lists, options)
+    _refuse_other_tables(table)
+    possible = {"matrix": square and len(square.matrix.columns) > 2, "adjlist": lists.grade}
+    rivals = [rival(format, options) for format, grade in possible.items() if grade]
+    return _as_pairs(table, rivals, options)
+
+
+def _as_matrix(
+    table: Table, square: Square | None, rivals: list[str], options: Options
+) -> Decision:
+    if square is None:
+        matrix = oblong(table, insist=True)
+        if matrix is None:
+            raise ValueError("an adjacency matrix needs rows of numbers, all of one length")
+        uneven = (table.lengths[matrix.first :] < matrix.columns.stop).any()
+        if uneven or not matrix.header or not matrix.row_labels:
+            raise _not_square(table, matrix, options)
+        return matrix, []
+    matrix, n = square.matrix, len(square.matrix.columns)
+    bare = not matrix.header and not matrix.row_labels
+    if (
+        options.format
+        or square.grade == Grade.CERTAIN
+        or (n > SMALL and square.grade == Grade.LIKELY and not bare)
+    ):
+        return matrix, []
+    note = f"read as an adjacency matrix of {n:,} vertices" + ", numbered from 1" * bare
+    if n <= SMALL or square.grade < Grade.LIKELY:
+        note += f" ({', and '.join(rival(format, options) for format in rivals)})"
+    return matrix, [note]
+
+
+def _not_square(table: Table, matrix: Matrix, options: Options) -> ValueError:
+    height, width = len(table) - matrix.first, len(matrix.columns)
+    lengths = table.lengths[matrix.first :]
+    if (short := lengths < matrix.columns.stop).any():
+        row = matrix.first + int(short.argmax())
+        entries = max(table.lengths[row] - matrix.columns.start, 0)
+        return ValueError(
+            f"this looks like an adjacency matrix, but line {table.lines[row]} has {entries:,} of "
+            f"its {width:,} entries; fill each row with zeros, or for a list of neighbours pass "
+            f"{options.spell('format', 'adjlist')}"
+        )
+    shape = f"{counted(height, 'row')} and {width:,} columns"
+    if matrix.header and matrix.row_labels:
+        way_on = (
+            f"to join each row to its columns by label, pass {options.spell('format', 'matrix')}"
+        )
+    else:
+        way_on = "for two kinds of vertex, label both the rows and the columns"
+    return ValueError(
+        f"this looks like a matrix of {shape}, but an adjacency matrix is square, with the same "
+        f"vertices on both sides; it may be cut short, two-mode, or a table of vertices; {way_on}"
+    )
+
+
+def _as_lists(table: Table, lists: Lists, options: Options) -> Decision:
+    plan, notes = lists.plan, []
+    unused = plan.neighbours and len(plan.neighbours) + 1 < len(plan.top.header or [])
+    if plan.neighbours and unused and not options.columns:
+        taken = options.spell("columns", plan.top.cite(plan.head, *plan.neighbours[:20]))
+        notes.append(
+            f"read as {options.spell('format', 'adjlist')} with {taken}, the vertex and its "
+            "neighbours, and ignored the other columns"
+        )
+    elif lists.grade < Grade.CERTAIN and not options.format:
+        worded = table.separator == " " and not is_numeric(table.sample[-1][0])
+        notes.append(
+            f"read each row as a vertex and its neighbours ({rival('edgelist', options)}"
+            + ", and put any label with spaces in double quotes" * worded
+            + ")"
+        )
+    return plan, notes
+
+
+def _refuse_other_tables(table: Table) -> None:
+    first = table.sample[0]
+    if len(table) > 1 and table.lengths.max() == 1:
+        raise ValueError(
+            "every line has one field, so this lists vertices or degrees and not edges, unless "
+            "its separator is none of space, tab, comma, semicolon and bar; for a list of "
+            "degrees, use Tabulated.from_degrees"
+        )
+    if len(first) == 2 and all(cell.isdecimal() and len(cell) < 12 for cell in first):
+        ragged = table.lengths[1:].max(initial=0) > 2
+        if (
+            ragged
+            and len(table) - 1 <= int(first[0])
+            and table.lengths[1:].sum() == 2 * int(first[1])
+        ):
+            raise ValueError(
+                "this is a METIS file; delete its first line and start each other line with its "
+                "number, which makes it an adjacency list"
+            )
+
+
+def _as_pairs(table: Table, rivals: list[str], options: Options) -> Decision:
+    top, short_header = columns.aligned(table, find_top(table, options.columns))
+    if top.first == len(table):
+        raise ValueError("the file has a header but no edges")
+    notes: list[str] = []
+    if options.columns:
+        first, second, *tie = top.places(max(top.width, 2), options)
+        ends = first, second
+        if tie:
+            return Pairs(top, ends, tie[0]), []
+    else:
+        ends, notes = _find_ends(table, top, short_header, rivals, options)
+    column, doubts = find_tie(table, top, ends, options)
+    return EdgeList(top, ends) if column is None else Pairs(top, ends, column), notes + doubts
+
+
+def _find_ends(
+    table: Table, top: Top, short_header: bool, rivals: list[str], options: Options
+) -> tuple[columns.Ends, list[str]]:
+    if (konect := columns.konect_kind(table)) == "bip":
+        raise ValueError(
+            "this is a bipartite list, where one number names two vertices; to take each as one "
+            f"vertex all the same, pass {options.spell('columns', (0, 1))}"
+        )
+    advice = f"{options.spell('columns')} chooses others"
+    if named := columns.from_header(table, top):
+        ends, sure = named[0], named[1] and not short_header
+    elif top.width <= 2 or konect:
+        ends, sure = (0, 1), True
+    else:
+        evidence = columns.Evidence(table, top)
+        if (clear := evidence.clear_ends()) is None:
+            raise evidence.refusal(rivals, options)
+        ends, sure = clear, False
+        if (other := evidence.likeliest_ends()) not in (None, ends):
+            advice = f"{options.spell('columns', top.cite(*other or ()))} may be the right ones"
+    taken = f"took the ends from columns {ends[0]} and {ends[1]}, counting from 0 ({advice})"
+    even = table.lengths[top.first :].min() == table.lengths[top.first :].max()
+    doubts = [f"read each row as an edge ({hint})" for hint in rivals if even]
+    return ends, [taken] * (not sure) + doubts

@@ -1,0 +1,209 @@
+"""The evidence that each row of a table is a vertex and its neighbours."""
+
+from itertools import chain
+from typing import NamedTuple
+
+from sirlib.reading.labels import as_integer, is_code, visible
+from sirlib.reading.options import Options
+from sirlib.reading.tables import names
+from sirlib.reading.tables.adjacency_list import AdjacencyList, items
+from sirlib.reading.tables.grades import Grade
+from sirlib.reading.tables.table import Table
+from sirlib.reading.tables.top import Rows, Top, recurs
+from sirlib.reading.tables.values import counts_up, is_numeric, is_unknown, measures
+
+_ROWS = 2000
+
+
+class Lists(NamedTuple):
+    grade: Grade
+    plan: AdjacencyList
+
+
+def best_lists(table: Table, announced: bool, options: Options) -> Lists:
+    """The best reading as an adjacency list. `announced` if the file's name says that it is one."""
+    top = _find_top(table, options)
+    if options.columns:
+        head, *neighbours = top.places(int(table.lengths.max()), options)
+        rows = [_pick(row, [head, *neighbours]) for row in table.sample[top.first :][:_ROWS]]
+        inner = _inner(table, top, head, rows)
+        return Lists(Grade.CERTAIN, AdjacencyList(top, head, tuple(neighbours), inner))
+    if top.header and (nominations := _nominations(table, top)):
+        return nominations
+    rows = [[as_integer(cell) for cell in row] for row in table.sample[top.first :][:_ROWS]]
+    plan = AdjacencyList(top, inner=_inner(table, top, 0, rows) if rows else None)
+    if not _has_own_rows(rows):
+        return Lists(Grade.NONE, plan)
+    by_networkx = any(words[:2] == ["#", "GMT"] for _, words in table.comments[:3])
+    if table.separator == ":" or by_networkx or announced:
+        return Lists(Grade.CERTAIN, plan)
+    return Lists(Grade.LIKELY if plan.inner else _grade(table, top, rows), plan)
+
+
+def _pick(row: list[str], columns: list[int]) -> list[str]:
+    return [as_integer(row[k]) if k < len(row) else "" for k in columns]
+
+
+def _has_own_rows(rows: Rows) -> bool:
+    """Whether the first column could list each vertex once. A survey may have a few twice."""
+    heads = [row[0] for row in rows]
+    return bool(heads) and len(set(heads)) >= 0.95 * len(heads) and not measures(heads)
+
+
+def _find_top(table: Table, options: Options) -> Top:
+    """Rows may have any length, so titles and a header are the rows that name no vertex."""
+    sample, place = table.sample, 0
+    wanted = {column for column in options.columns or () if isinstance(column, str)}
+    width = max(map(len, sample))
+    for row, cells in enumerate(sample[:10] if wanted else []):
+        if wanted <= set(cells):
+            return Top(row, cells, row + 1, width)
+    while place < min(6, len(sample) - 1) and _is_apart(table, place):
+        place += 1
+    filled = sum(map(bool, sample[place - 1]))
+    titled = table.separator == " " and filled < width and not names.is_role(sample[place - 1][0])
+    if place and filled > 1 and not titled:
+        return Top(place - 1, sample[place - 1], place, width)
+    return Top(place, None, place, width)
+
+
+def _is_apart(table: Table, place: int) -> bool:
+    cells, below = table.sample[place], table.sample[place + 1 :][:_ROWS]
+    words = [cell for cell in cells if not is_unknown(cell) and not is_numeric(cell)]
+    if not words or is_numeric(cells[0]) or recurs(words, below, cells):
+        return False
+    heads = [row[0] for row in below[-20:]]
+    if all(map(is_numeric, heads)):
+        return True
+    if len(words) == 1:  # unless it is a vertex with no neighbours
+        return " " in words[0] and words[0].count(" ") > max(x.count(" ") for x in heads)
+    if _heads_among(table, 0, set(words[1:])) - {words[0]}:
+        return False  # its neighbours have rows of their own, beyond the sample
+    others = {cell for row in below[-20:] for cell in row[1:] if not is_unknown(cell)}
+    closed = others and len(_heads_among(table, 0, others)) >= 0.9 * len(others)
+    if any(x in words[1] for x in ",;|") or _heads_among(table, 0, set(words[1].split())):
+        return False  # a list of neighbours in one cell
+    return bool(closed or names.is_role(cells[0]) or names.is_role(words[1]) or names.series(cells))
+
+
+def _heads_among(table: Table, column: int, wanted: set[str]) -> set[str]:
+    """Which of these labels are in a column, in any row of the whole table."""
+    if len(table) == len(table.sample):
+        return wanted & {as_integer(row[column]) for row in table.sample if len(row) > column}
+    spellings = wanted | {label + ".0" for label in wanted}
+    cells, found = table.firsts[table.lengths > column] + column, set()
+    for start in range(0, cells.size, 2**18):
+        found |= spellings.intersection(table.texts(cells[start : start + 2**18]))
+    return {as_integer(visible(label)) for label in found}
+
+
+def _share_known(cells: list[str], known: set[str]) -> float:
+    """The share of cells that name a known vertex, leaving out what may be padding."""
+    real = [cell for cell in cells if cell in known or (cell and not is_code(cell))]
+    return sum(cell in known for cell in real) / max(len(real), 1)
+
+
+def _is_simple(rows: Rows) -> bool:
+    """Whether rows seldom name a vertex twice. Counts and scores would."""
+    real = [[cell for cell in row if cell and not is_code(cell)] for row in rows]
+    return 10 * sum(len(set(row)) < len(row) for row in real) <= len(rows)
+
+
+def _nominations(table: Table, top: Top) -> Lists | None:
+    """A header such as id, age, friend1, friend2, friend3."""
+    header, data = top.header or [], table.sample[top.first :][:_ROWS]
+    series, found = names.series(header), []
+    numbered = set(chain(*series.values()))
+    ids = [k for k, name in enumerate(header[:6]) if k not in numbered]
+    ids.sort(key=lambda k: not names.is_role(header[k]))
+    for stem, columns in list(series.items())[:10]:
+        if names.is_attribute(stem) or names.is_measure(stem):
+            continue
+        for head in ids:
+            rows = [_pick(row, [head, *columns]) for row in data]
+            if grade := _nomination_grade(table, rows, head, header, stem):
+                found.append((grade, names.is_nominee(stem), head, tuple(columns)))
+                break
+    if not found:
+        return None
+    grade, _, head, neighbours = max(found, key=lambda choice: choice[:2])
+    return Lists(grade, AdjacencyList(top, head, neighbours))
+
+
+def _nomination_grade(table: Table, rows: Rows, head: int, header: list[str], stem: str) -> Grade:
+    cells = [cell for row in rows for cell in row[1:]]
+    name, nominees = header[head], names.is_nominee(stem)
+    if not rows or measures([row[0] for row in rows]) or names.is_measure(name or "?"):
+        return Grade.NONE
+    padded = any(is_unknown(row[-1]) for row in rows)
+    if nominees and names.is_role(name) and (padded or len(rows[0]) > 3):
+        return Grade.CERTAIN
+    if not _has_own_rows(rows) or not _is_simple(rows):
+        return Grade.NONE
+    if (known := _share_known(cells, _heads_among(table, head, set(cells)))) < 0.5:
+        return Grade.NONE
+    numbered = counts_up([row[0] for row in rows])
+    if not numbered and nominees or not all(is_numeric(cell) or is_unknown(cell) for cell in cells):
+        return Grade.LIKELY
+    # Row numbers overlap with numbered vertices, so id, node1, node2 is a list of edges.
+    if stem in ("v", "x", "col", "column", "var") or names.is_vertex(stem) and len(rows[0]) == 3:
+        return Grade.LIKELY if padded and len(rows[0]) > 3 else Grade.NONE
+    spread = nominees and head == 0 and known > 0.9 and len(set(cells)) > max(0.7 * len(rows), 3)
+    spread &= all(names.is_attribute(other) for other in header[3:])
+    return Grade.LIKELY if padded or spread or len(rows[0]) > 3 else Grade.POSSIBLE
+
+
+def _inner(table: Table, top: Top, head: int, rows: Rows) -> str | None:
+    """What separates the neighbours, if they share a cell."""
+    cells = [cell for row in rows for cell in row[1:] if cell]
+    if table.separator == ":":
+        return next((mark for mark in ",;|" if any(mark in cell for cell in cells)), " ")
+    if any(len(row) > 2 for row in rows) or not _has_own_rows(rows):
+        return None
+    marks = [mark for mark in ",;| " if any(len(items(cell, mark)) > 1 for cell in cells)]
+    if not marks or measures(cells) and all(cell.count(marks[0]) == 1 for cell in cells):
+        return None
+    lists = [labels for cell in cells if len(labels := items(cell, marks[0])) > 1]
+    parts = list(chain(*lists))
+    known = _heads_among(table, head, {*parts, *cells})
+    if any(marks[0] in row[0] for row in rows):  # then it belongs to the labels
+        return None
+    several = top.header is not None and names.is_nominee(top.name(1)) and marks[0] != " "
+    return marks[0] if several or _share_known(parts, known) >= 0.6 else None
+
+
+def _grade(table: Table, top: Top, rows: Rows) -> Grade:
+    later = [cell for row in rows for cell in row[2:] if cell]
+    header = top.header or []
+    if not later or len(rows) < 3 or measures(later) or not _is_simple(rows):
+        return Grade.NONE
+    if any(name and (names.is_measure(name) or names.is_attribute(name)) for name in header):
+        return Grade.NONE
+    if len(header) >= top.width and names.end_pairs(header):
+        return Grade.NONE
+    cells = [cell for row in rows for cell in row[1:]]
+    heads = _heads_among(table, 0, set(cells))
+    if _share_known(cells, heads) < 1 / 3:
+        return Grade.NONE
+    if _share_known(later, heads | {row[1] for row in rows if row[1:]}) < 0.5:
+        return Grade.NONE
+    degrees = {_degree(row, heads) for row in rows}
+    worded = not any(map(is_numeric, later))
+    if len(degrees) > 2 or (0 in degrees and len(degrees) > 1) or worded:
+        return Grade.LIKELY
+    # Numbers in rows of one or two lengths could be an edge list's weights or times.
+    spread = all(
+        len(set(column)) >= 0.4 * len(column)
+        for column in ([row[k] for row in rows if row[k:] and row[k]] for k in range(1, 4))
+    )
+    if not spread and (len(rows) > 12 or max(degrees) < 3):
+        return Grade.NONE
+    return Grade.LIKELY if max(degrees) > 2 and _share_known(cells, heads) > 0.9 else Grade.POSSIBLE
+
+
+def _degree(row: list[str], heads: set[str]) -> int:
+    """The number of neighbours, once one kind of padding is cut from the end."""
+    cells = [cell for cell in row[1:] if cell]
+    if cells and cells[-1] not in heads and is_code(cells[-1]):
+        return cells.index(cells[-1])
+    return len(cells)

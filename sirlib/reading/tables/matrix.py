@@ -1,0 +1,105 @@
+"""The reader for adjacency matrices."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sirlib import _arguments as check
+from sirlib._arguments import Floats, Ints
+from sirlib.model.conversion import counted
+from sirlib.reading.labels import UNKNOWN, as_integer, identify, visible
+from sirlib.reading.listing import (
+    Listing,
+    code_notes,
+    from_entries,
+    numbered_labels,
+    without_missing,
+)
+from sirlib.reading.options import Options
+from sirlib.reading.tables import doubts
+from sirlib.reading.tables.table import Table
+from sirlib.reading.tables.values import strengths
+
+_MARGINS = ("total", "totals", "grand total", "all", "sum")
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """The entries are in the rows from `first` on, and in `columns`."""
+
+    titles: int
+    first: int
+    columns: range
+    header: list[str] | None
+    row_labels: list[str] | None
+    by_position: bool  # whether row k and column k are one vertex, whatever their labels
+
+    def read(self, table: Table, options: Options) -> Listing:
+        rows, columns, values, unknown = self._entries(table, options)
+        row_vertices, column_vertices, labels, notes = self._vertices(len(table) - self.first)
+        rows, columns = row_vertices[rows], column_vertices[columns]
+        if len(labels) == len(row_vertices) + len(column_vertices):
+            pairs = np.column_stack([rows, columns])
+            listing = Listing(pairs, labels, ["ignored weights"] * bool((values != 1).any()))
+        else:
+            listing = from_entries(rows, columns, values, labels)
+        listing = without_missing(listing, options)
+        codes = [x for x in listing.labels if UNKNOWN.fullmatch(x) or x.lower() in _MARGINS]
+        if unknown:
+            notes.append(f"took {counted(unknown, 'unknown value')}, such as NA, as no edge")
+        notes += doubts.of_strengths(values[rows != columns], options) + code_notes(codes, options)
+        notes += doubts.of_completeness(listing, options)
+        return listing._replace(notes=notes + listing.notes)
+
+    def _entries(self, table: Table, options: Options) -> tuple[Ints, Ints, Floats, int]:
+        """The rows, columns and values of those that are not 0, and the number of unknown ones."""
+        width = len(self.columns)
+        step, found, unknown = max(2**18 // width, 1), [], 0
+        for top in range(0, len(table) - self.first, step):
+            firsts = table.firsts[self.first + top :][:step]
+            cells = (firsts[:, None] + np.arange(self.columns.start, self.columns.stop)).ravel()
+            values = strengths(table, cells, options.missing)
+            places = np.flatnonzero(values)
+            cells, values = cells[places], values[places]
+            if (text := cells[np.isinf(values)]).size:
+                entry = visible(table.texts(text[:1])[0])
+                raise ValueError(
+                    f"line {table.line_of(text[0])} has {check.shown(entry)} in an adjacency "
+                    f"matrix; if that means no edge, pass {options.also_missing([entry[:50]])}"
+                )
+            rows, columns = np.divmod(places.astype(np.int32), width)
+            rows, known = rows + top, ~np.isnan(values)
+            unknown += int((~known & (rows != columns) & (table.sizes(cells) > 0)).sum())
+            found.append((rows[known], columns[known], values[known]))
+        rows, columns, values = map(np.concatenate, zip(*found, strict=True))
+        return rows, columns, values, unknown
+
+    def _vertices(self, height: int) -> tuple[Ints, Ints, list[str], list[str]]:
+        """The vertex of each row and of each column, their labels, and notes."""
+        if self.by_position:
+            labels = self.row_labels or self.header or numbered_labels(height)
+            _check_distinct(labels)
+            return np.arange(height), np.arange(height), labels, []
+        row_labels, header = self.row_labels or [], self.header or []
+        _check_distinct(row_labels)
+        _check_distinct(header)
+        sides = np.repeat([0, 1], [height, len(header)])
+        spellings = row_labels + header
+        places = {spelling: k for k, spelling in enumerate(dict.fromkeys(spellings))}
+        codes = np.array([places[spelling] for spelling in spellings])
+        numbers, labels, notes = identify(codes, list(places), sides, ())
+        if len(labels) > min(height, len(header)):
+            notes.append(
+                f"matched {height:,} rows and {len(header):,} columns by their labels, of which "
+                f"they share {sides.size - len(labels):,}"
+            )
+        return numbers[:height], numbers[height:], labels, notes
+
+
+def _check_distinct(labels: list[str]) -> None:
+    seen = set()
+    for label in labels:
+        if (look := visible(label)) in seen or not look:
+            problem = f"{check.shown(as_integer(label))} twice" if look else "a blank"
+            raise ValueError(f"an adjacency matrix needs a label for each vertex, got {problem}")
+        seen.add(look)
