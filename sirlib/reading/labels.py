@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -25,7 +25,10 @@ UNKNOWN = re.compile(
     r"[#<(]?(?:NA|na|(?i:n[./]a\.?))[>)]?|NaN|nan|NAN|NaT|nil|\\N|[-–—?.*]+|"
     r"(?i:null|none|unknown|missing|no ?one|nobody)"
 )
-_CODE = re.compile(r"-[0-9]{1,9}|0|9{1,8}[789]|7{2,9}|8{2,9}")
+_CODE = (
+    rf"{UNKNOWN.pattern}|(?:[-\u2212][1-9][0-9]{{0,8}}|0|9{{1,8}}[789]|7{{2,9}}|8{{2,9}})(?:[.,]0)?"
+)
+_ANY_CODE = re.compile(rf"\n({_CODE})(?=\n)")
 
 
 class Vertices(NamedTuple):
@@ -51,7 +54,7 @@ def as_integer(label: str) -> str:
 
 def is_code(label: str) -> bool:
     """Whether surveys or programs use this for a missing value."""
-    return bool(UNKNOWN.fullmatch(label) or _CODE.fullmatch(as_integer(label)))
+    return re.fullmatch(_CODE, label) is not None
 
 
 def among(labels: list[str], missing: Collection[str]) -> Ints:
@@ -129,29 +132,27 @@ def _without_floats(labels: list[str], codes: Ints, columns: Ints) -> tuple[list
 
 def likely_codes(labels: list[str]) -> list[str]:
     """The labels that stand out from the rest as a code for "no one" would."""
-    starts = set("#<(nNuUmM\\-–—\u2212?.*0789")
-    codes = [x for x in labels if x[:1] in starts and is_code(x.replace("\u2212", "-"))]
-    words = [code for code in codes if UNKNOWN.fullmatch(code)]
-    numbers = {code: int(_loosely(code)) for code in codes if code not in words}
-    negative = [code for code, number in numbers.items() if number < 0]
+    codes = _ANY_CODE.findall("\n".join(["", *labels, ""]))
+    numbers = {code: int(_loosely(code)) for code in codes if not UNKNOWN.fullmatch(code)}
+    negative = {code for code, number in numbers.items() if number < 0}
+    unsigned = {code: number for code, number in numbers.items() if number >= 0}
+    ordinary = unsigned.keys() - _outside(unsigned, labels, set(codes))
     if len(negative) > 5 or 2 * len(negative) > len(labels):
-        negative = []  # the vertices are numbered on both sides of 0
-    doubtful = {code: number for code, number in numbers.items() if number >= 0}
-    outside = _outside(doubtful, (label for label in labels if label not in numbers), len(labels))
-    return [code for code in codes if code in {*words, *negative, *outside}]
+        ordinary |= negative  # the vertices are numbered on both sides of 0
+    return [code for code in codes if code not in ordinary]
 
 
-def _outside(codes: dict[str, int], others: Iterable[str], n: int) -> list[str]:
-    """The codes, such as 0 or 999, that lie far from the numbers of all other vertices."""
-    if not codes or n < 4:
-        return []
-    others = [label for label in others if not UNKNOWN.fullmatch(label)]
+def _outside(numbers: dict[str, int], labels: list[str], codes: set[str]) -> set[str]:
+    """Which of these, such as 0 or 999, lie far from the numbers of all other vertices."""
+    if not numbers or len(labels) < 4:
+        return set()
+    others = [label for label in labels if label not in codes]
     try:
-        numbers = np.array(others, dtype=float)
+        values = np.array(others, dtype=float)
     except ValueError:
-        return [] if any(label.isdigit() for label in others) else list(codes)
-    if numbers.size < 2 or not np.isfinite(numbers).all():
-        return []
-    low, high = numbers.min(), numbers.max()
-    gap = max(10, 10 * (high - low) / numbers.size)
-    return [code for code, number in codes.items() if not low - gap <= number <= high + gap]
+        return set() if any(map(str.isdigit, others)) else set(numbers)
+    if values.size < 2 or not (abs(values) < 1e30).all():
+        return set()
+    low, high = values.min(), values.max()
+    gap = max(10, 10 * (high - low) / values.size)
+    return {code for code, number in numbers.items() if not low - gap <= number <= high + gap}

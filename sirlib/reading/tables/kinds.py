@@ -44,21 +44,22 @@ def decide(table: Table, named_adjlist: bool, options: Options) -> Decision:
     """
     if options.format == "matrix":
         return _as_matrix(table, best_square(table), [], options)
-    if options.format == "adjlist":
-        return _as_lists(table, best_lists(table, True, options), options)
+    if options.format == "adjlist" and (lists := best_lists(table, True, options)):
+        return _as_lists(table, lists, options)
     if options.format or options.columns or columns.konect_kind(table):
         return _as_pairs(table, [], options)
     square, lists = best_square(table), best_lists(table, named_adjlist, options)
-    if square and square.grade >= max(Grade.PLAUSIBLE, lists.grade):
-        return _as_matrix(table, square, ["edgelist"] + ["adjlist"] * bool(lists.grade), options)
-    if lists.grade == Grade.CERTAIN:
+    list_grade = lists.grade if lists else Grade.NONE
+    if square and square.grade >= max(Grade.PLAUSIBLE, list_grade):
+        return _as_matrix(table, square, ["edgelist"] + ["adjlist"] * bool(list_grade), options)
+    if lists and list_grade == Grade.CERTAIN:
         return _as_lists(table, lists, options)
     if matrix := oblong(table, insist=False):
         raise _not_square(table, matrix, options)
-    if lists.grade == Grade.LIKELY:
+    if lists and list_grade == Grade.LIKELY:
         return _as_lists(table, lists, options)
     _refuse_other_tables(table)
-    possible = {"matrix": square and len(square.matrix.columns) > 2, "adjlist": lists.grade}
+    possible = {"matrix": square and len(square.matrix.columns) > 2, "adjlist": list_grade}
     rivals = [rival(format, options) for format, grade in possible.items() if grade]
     return _as_pairs(table, rivals, options)
 

@@ -20,8 +20,12 @@ class Lists(NamedTuple):
     plan: AdjacencyList
 
 
-def best_lists(table: Table, announced: bool, options: Options) -> Lists:
+def best_lists(table: Table, announced: bool, options: Options) -> Lists | None:
     """The best reading as an adjacency list. `announced` if the file's name says that it is one."""
+    by_networkx = any(words[:2] == ["#", "GMT"] for _, words in table.comments[:3])
+    announced |= by_networkx or table.separator == ":"
+    if not announced and table.lengths.max() < 3 and not _inner_marks(table.sample[-_ROWS:]):
+        return None
     top = _find_top(table, options)
     if options.columns:
         head, *neighbours = top.places(int(table.lengths.max()), options)
@@ -34,8 +38,7 @@ def best_lists(table: Table, announced: bool, options: Options) -> Lists:
     plan = AdjacencyList(top, inner=_inner(table, top, 0, rows) if rows else None)
     if not _has_own_rows(rows):
         return Lists(Grade.NONE, plan)
-    by_networkx = any(words[:2] == ["#", "GMT"] for _, words in table.comments[:3])
-    if table.separator == ":" or by_networkx or announced:
+    if announced:
         return Lists(Grade.CERTAIN, plan)
     return Lists(Grade.LIKELY if plan.inner else _grade(table, top, rows), plan)
 
@@ -77,6 +80,8 @@ def _is_apart(table: Table, place: int) -> bool:
         return True
     if len(words) == 1:  # unless it is a vertex with no neighbours
         return " " in words[0] and words[0].count(" ") > max(x.count(" ") for x in heads)
+    if names.is_role(words[0]) and names.is_role(words[1].rstrip("0123456789")):
+        return True
     if _heads_among(table, 0, set(words[1:])) - {words[0]}:
         return False  # its neighbours have rows of their own, beyond the sample
     others = {cell for row in below[-20:] for cell in row[1:] if not is_unknown(cell)}
@@ -160,16 +165,20 @@ def _inner(table: Table, top: Top, head: int, rows: Rows) -> str | None:
         return next((mark for mark in ",;|" if any(mark in cell for cell in cells)), " ")
     if any(len(row) > 2 for row in rows) or not _has_own_rows(rows):
         return None
-    marks = [mark for mark in ",;| " if any(len(items(cell, mark)) > 1 for cell in cells)]
+    marks = _inner_marks(rows)
     if not marks or measures(cells) and all(cell.count(marks[0]) == 1 for cell in cells):
         return None
     lists = [labels for cell in cells if len(labels := items(cell, marks[0])) > 1]
     parts = list(chain(*lists))
     known = _heads_among(table, head, {*parts, *cells})
-    if any(marks[0] in row[0] for row in rows):  # then it belongs to the labels
-        return None
     several = top.header is not None and names.is_nominee(top.name(1)) and marks[0] != " "
     return marks[0] if several or _share_known(parts, known) >= 0.6 else None
+
+
+def _inner_marks(rows: Rows) -> list[str]:
+    """The marks that split some second cell. One that is in a first cell belongs to the labels."""
+    heads, cells = ("\0".join(row[k] for row in rows if row[k:]) for k in (0, 1))
+    return [mark for mark in ",;| " if mark in cells and mark not in heads]
 
 
 def _grade(table: Table, top: Top, rows: Rows) -> Grade:

@@ -16,6 +16,9 @@ from sirlib.reading.tables.table import Table
 from sirlib.reading.tables.top import comment_above
 from sirlib.reading.tables.values import counts_up, is_numeric, rises, strength
 
+_Cut = tuple[
+    int, range, bool
+]  # the entries' first row and columns, and whether labels precede them
 _CORNER = 60
 SMALL = 7  # a list of edges is hardly ever square by chance with more columns than this
 
@@ -29,8 +32,8 @@ def best_square(table: Table) -> Square | None:
     """The best way to cut titles and labels from the table so that a square of numbers is left."""
     squares = [
         _graded(table, matrix, entries)
-        for matrix, entries in _cuts(table, square=True)
-        if (table.lengths[matrix.first :] >= matrix.columns.stop).all()
+        for cut, entries in _cuts(table, square=True)
+        if (matrix := _with_labels(table, *cut))
     ]
     return max(squares, key=_preference, default=None)
 
@@ -43,25 +46,29 @@ def oblong(table: Table, insist: bool) -> Matrix | None:
     """Entries that can only be a matrix's, though they do not make a square."""
     cuts = [
         matrix
-        for matrix, entries in _cuts(table, square=False)
-        if insist or (_are_sparse(entries, matrix) and not _names_ends(matrix.header))
+        for cut, entries in _cuts(table, square=False)
+        if (insist or _are_sparse(entries)) and (matrix := _with_labels(table, *cut))
+        if insist or _is_no_list(entries, matrix)
     ]
     return max(cuts, key=lambda m: (bool(m.header), bool(m.row_labels), -m.first), default=None)
 
 
-def _are_sparse(entries: Floats, matrix: Matrix) -> bool:
+def _is_no_list(entries: Floats, matrix: Matrix) -> bool:
     height, width = entries.shape
-    labelled = matrix.header and matrix.row_labels
-    if height < 3 - bool(labelled) or width < 3 + bool(matrix.row_labels and not matrix.header):
-        return False
+    if matrix.header and matrix.row_labels:
+        return width > 2 and not _names_ends(matrix.header)
+    return height > 2 and width > 2 + bool(matrix.row_labels) and not _names_ends(matrix.header)
+
+
+def _are_sparse(entries: Floats) -> bool:
     values = np.nan_to_num(entries)
     if np.isin(values, [0, 1]).all():
         return bool(values.any())
     zeros = (entries == 0).mean(axis=0)
-    return width > 4 and zeros[:2].min() > 0.3 and zeros.mean() > 0.3
+    return zeros.size > 4 and zeros[:2].min() > 0.3 and zeros.mean() > 0.3
 
 
-def _cuts(table: Table, square: bool) -> Iterator[tuple[Matrix, Floats]]:
+def _cuts(table: Table, square: bool) -> Iterator[tuple[_Cut, Floats]]:
     """Each way to find entries below a top and right of a margin, with their top left corner."""
     sample = table.sample
     width = int(table.lengths[-1] if square else table.lengths[-_CORNER:].max())
@@ -75,10 +82,8 @@ def _cuts(table: Table, square: bool) -> Iterator[tuple[Matrix, Floats]]:
                     continue
                 if square and (table.lengths[first:] != width).any():
                     continue
-                if (entries := _corner(sample[first:], columns)) is not None and (
-                    matrix := _with_labels(table, first, columns, left > start)
-                ):
-                    yield matrix, entries
+                if (entries := _corner(sample[first:], columns)) is not None:
+                    yield (first, columns, left > start), entries
 
 
 def _filled_span(sample: list[list[str]], width: int) -> tuple[int, int]:

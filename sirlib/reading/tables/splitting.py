@@ -17,6 +17,7 @@ from sirlib.reading.tables.table import Comment, Table
 
 _BLOCK = 2**16
 _Block = tuple[bytes, Ints, Ints]  # cells, each with a zero byte after it; rows' lengths and lines
+_DICTIONARY = re.compile(r" \{[^{}\n]*+\}\n")  # networkx's data of an edge
 _INVISIBLE = re.compile(f"[{INVISIBLE}]")
 
 
@@ -69,6 +70,10 @@ class _Splitter:
     def _plain(self, block: str) -> str | None:
         """The block as bare cells and separators, if no line needs a closer look. Most are so."""
         mark, spaced = self._separator, self._separator == " "
+        with_data = False
+        if spaced and "{" in block and '"' not in block:
+            colons, block = block.count(":"), _DICTIONARY.sub("\n", block)
+            with_data = block.count(":") < colons
         if any(sign in block for sign in ("#", "%", "//", "{")) and re.search(
             r"[ \t\n](?:[#%{]|//)", "\n" + block
         ):
@@ -83,11 +88,13 @@ class _Splitter:
                 return None
             block = block.replace('"', "")
         if spaced:
+            self.edge_data |= with_data
             block = block.replace("\t", " ")
             while "  " in block:
                 block = block.replace("  ", " ")
             return block.replace(" \n", "\n").replace("\n ", "\n").removeprefix(" ")
-        block = block.replace(mark + " ", mark)
+        if " " in block:
+            block = block.replace(mark + " ", mark)
         for space in (space for space in SPACE if space != mark and space in block):
             padding = (space + mark, mark + space, space + "\n", "\n" + space)
             if block[0] == space or any(pair in block for pair in padding):

@@ -81,11 +81,11 @@ class Table:
         Hashing eight bytes as one integer is several times as fast as hashing a string.
         """
         starts, sizes = self.bounds[cells], self.sizes(cells).astype(np.int32)
-        codes = self._word_codes(starts, sizes)
+        codes = _factorized(self._words(starts, sizes))
         longer, offset = np.flatnonzero(sizes > 8), 8
         while longer.size:
             if offset < _PACKED:
-                words = self._word_codes(starts[longer] + offset, sizes[longer] - offset)
+                words = _factorized(self._words(starts[longer] + offset, sizes[longer] - offset))
             else:
                 words = pd.factorize(np.array(self.texts(cells[longer]), dtype=object))[0]
             pairs = codes[longer] * (words.max() + 1) + words
@@ -98,11 +98,16 @@ class Table:
         examples[codes] = cells
         return codes.astype(np.int32), self.texts(examples)
 
-    def _word_codes(self, starts: Ints, sizes: Ints) -> Ints:
+    def show_a_digit(self, cells: Ints) -> Ints:
+        """Whether each cell has a digit from 1 to 9 in its first eight bytes, and so is not 0."""
+        letters = self._words(self.bounds[cells], self.sizes(cells)).view(np.uint8)
+        return ((letters > ord("0")) & (letters <= ord("9"))).view(np.uint64) > 0
+
+    def _words(self, starts: Ints, sizes: Ints) -> Ints:
         at_each_byte = np.ndarray(len(self.data) - 7, "<u8", self.data, strides=(1,))
         words = at_each_byte[starts]
         words &= _MASKS[np.minimum(sizes, 8)]
-        return _factorized(words)
+        return words
 
 
 def _factorized(words: Ints) -> Ints:

@@ -27,11 +27,11 @@ def find_tie(table: Table, top: Top, ends: Ends, options: Options) -> tuple[int 
     if forced and named is not None:
         return named, []
     firsts = table.firsts[top.first :][table.lengths[top.first :] == top.width]
-    values = {
-        k: strengths(table, firsts + k, options.missing) for k in (named, *unnamed) if k is not None
-    }
+    values = {k: strengths(table, firsts + k, options.missing) for k in unnamed}
+    if named is not None and (options.missing or not table.show_a_digit(firsts + named).all()):
+        values = {named: strengths(table, firsts + named, options.missing)} | values
     zeros = {k: int((v == 0).sum()) for k, v in values.items()}
-    mixed = [k for k, v in values.items() if _is_mixed(v, k == named)]
+    mixed = [k for k, v in values.items() if 0 < _untied(v).sum() < v.size]
     if forced:
         return _only(mixed or others, top, ends, options), []
     if options.format != "edgelist":
@@ -40,7 +40,7 @@ def find_tie(table: Table, top: Top, ends: Ends, options: Options) -> tuple[int 
         if mixed and _has_every_pair(table, firsts, ends, options):
             return _only([named] if named in mixed else mixed, top, ends, options), []
     for column in values:
-        if zeros[column] and (column == named or column in mixed):
+        if zeros[column] and (column == named or (column in mixed and _is_flag(values[column]))):
             return None, [
                 f"kept {counted(zeros[column], 'row')} with 0 in column {top.cite(column)[0]!r} "
                 f"(if 0 means no edge, pass {_advice(top, ends, column, options)})"
@@ -68,11 +68,14 @@ def _may_have_zeros(column: tuple[str, ...], name: str) -> bool:
     return values == {1} or any(not value or math.isnan(value) for value in values)
 
 
-def _is_mixed(values: Floats, named: bool) -> bool:
-    """Whether some pairs are tied and some not. A rare 0 may be just the low end of a scale."""
-    untied = (values == 0) | np.isnan(values)
-    flags = (values[~untied] == 1).all()
-    return bool(untied.any() and not untied.all() and (named or flags or untied.mean() >= 0.2))
+def _untied(values: Floats) -> Ints:
+    return (values == 0) | np.isnan(values)
+
+
+def _is_flag(values: Floats) -> bool:
+    """A rare 0 among other numbers may be just the low end of a scale."""
+    untied = _untied(values)
+    return bool(untied.mean() >= 0.2 or (values[~untied] == 1).all())
 
 
 def _has_every_pair(table: Table, firsts: Ints, ends: Ends, options: Options) -> bool:

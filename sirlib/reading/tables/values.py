@@ -86,4 +86,5 @@ def named_in(column: Iterable[str]) -> set[str]:
 
 
 def overlap(one: set[str], other: set[str]) -> float:
-    return len(one & other) / max(len(one | other), 1)
+    shared = len(one & other)
+    return shared / max(len(one) + len(other) - shared, 1)
