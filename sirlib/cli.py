@@ -4,6 +4,7 @@ import argparse
 import contextlib
 import csv
 import io
+import re
 import shlex
 import sys
 import warnings
@@ -98,7 +99,7 @@ def _as_flag(name: str, value: Any = None) -> str:
         return f"--{name}"
     if not isinstance(value, str):
         value = ",".join(
-            '"{}"'.format(text.replace('"', '""')) if "," in text or '"' in text else text
+            '"{}"'.format(text.replace('"', '""')) if re.search('[,"]|^--$', text) else text
             for text in map(str, value)
         )
     return f"--{name}{'=' if value.startswith('-') else ' '}{shlex.quote(value)}"

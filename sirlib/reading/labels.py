@@ -23,12 +23,12 @@ _FLOAT = re.compile(r"-?(?:0|[1-9][0-9]{0,30})(?:[.,][0-9]{1,30}|(?=[eE]\+))(?:[
 # Na, Nan and Nat are names.
 UNKNOWN = re.compile(
     r"[#<(]?(?:NA|na|(?i:n[./]a\.?))[>)]?|NaN|nan|NAN|NaT|nil|\\N|[-–—?.*]+|"
-    r"(?i:null|none|unknown|missing|no ?one|nobody)"
+    r"#[A-Z/0]{3,5}[!?]|\(blank\)|(?i:null|none|unknown|missing|no ?one|nobody)"
 )
 _CODE = (
     rf"{UNKNOWN.pattern}|(?:[-\u2212][1-9][0-9]{{0,8}}|0|9{{1,8}}[789]|7{{2,9}}|8{{2,9}})(?:[.,]0)?"
 )
-_ANY_CODE = re.compile(rf"\n({_CODE})(?=\n)")
+_ANY_CODE = re.compile(rf"\n({_CODE}|(?i:(?:grand )?totals?))(?=\n)")
 
 
 class Vertices(NamedTuple):
@@ -133,7 +133,7 @@ def _without_floats(labels: list[str], codes: Ints, columns: Ints) -> tuple[list
 def likely_codes(labels: list[str]) -> list[str]:
     """The labels that stand out from the rest as a code for "no one" would."""
     codes = _ANY_CODE.findall("\n".join(["", *labels, ""]))
-    numbers = {code: int(_loosely(code)) for code in codes if not UNKNOWN.fullmatch(code)}
+    numbers = {code: int(_loosely(code)) for code in codes if code[-1].isdigit()}
     negative = {code for code, number in numbers.items() if number < 0}
     unsigned = {code: number for code, number in numbers.items() if number >= 0}
     ordinary = unsigned.keys() - _outside(unsigned, labels, set(codes))

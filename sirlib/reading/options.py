@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from sirlib import _arguments as check
 from sirlib.reading.labels import visible
 
@@ -66,6 +68,8 @@ def _columns(raw: Options, format: str | None) -> tuple[int | str, ...] | None:
     if columns is None:
         return None
     rule = f"{name} must be two different names or positions, got {columns!r}"
+    if isinstance(columns, range) or getattr(columns, "ndim", None) == 1:
+        columns = tuple(np.asarray(columns, dtype=object))
     if not isinstance(columns, list | tuple) or len(columns) < 2:
         raise ValueError(rule)
     places = tuple(c if isinstance(c, str) else check.whole(f"each of {name}", c) for c in columns)
@@ -80,6 +84,8 @@ def _columns(raw: Options, format: str | None) -> tuple[int | str, ...] | None:
 
 
 def _missing(raw: Options) -> tuple[str, ...]:
+    if raw.missing is None:
+        return ()
     alone = isinstance(raw.missing, str) or not isinstance(raw.missing, Iterable)
     codes: list[Any] = [raw.missing] if alone else list(raw.missing)
     if isinstance(raw.missing, bytes) or not all(

@@ -50,6 +50,9 @@ _OTHER_TEXT = {
     r"""\s*+(?:\{\s*+(?:["'}]|\w+:)|\[\s*+[\[{])""": (
         f"JSON or a printed array; load it with json or networkx, and {_AS_CSV}"
     ),
+    r"\s*+(?:\([^()\n,]++,[^()\n]++\),? *+(?:\n|\Z)){2}|\s*+\[,1\]": (
+        f"what Python or R prints for a list or a matrix; {_AS_CSV}, with no brackets"
+    ),
     r"\s*+dl[\s,]++(?:n[rcm]?[\s=]++\d|format\b)": f"a UCINET DL file; {_IN_GEPHI}",
     r"\s*+\*(?:node (?:data|properties)|tie data)": f"a Netdraw VNA file; {_IN_GEPHI}",
     r"\s*+nodedef>": f"a GUESS GDF file; {_IN_GEPHI}",

@@ -12,21 +12,6 @@ EDGES = [("Zoë", "Nan"), ("Nan", "007"), ("007", "Zoë"), ("7", "007")]
 CONTACTS = [(1157, 1232), (1157, 1191), (1191, 1232), (1159, 1191), (1232, 1159), (1157, 1159)]
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(content, name="edges.txt", **options):
-        path = tmp_path / name
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        with warnings.catch_warnings(record=True) as notices:
-            warnings.simplefilter("always")
-            graph = sl.read_graph(path, **options)
-        assert len(notices) <= 1
-        read.notice = str(notices[0].message) if notices else ""
-        return {frozenset(graph.labels[edge]) for edge in graph.edges}
-
-    return read
-
-
 def written(form, edges=EDGES):
     return "".join(form.format(*edge, t=140 + 20 * i) + "\n" for i, edge in enumerate(edges))
 

@@ -148,3 +148,8 @@ def matrix_market(graph):
 
 GENERATORS = [nx.generate_graphml, nx.generate_gexf, nx.generate_gml, nx.generate_pajek]
 NAMED = [*map(_by_networkx, GENERATORS), matrix_market]
+
+
+def edges(text):
+    """The edges in "a-b b-c", as the `read` fixture gives them."""
+    return {frozenset(edge.split("-")) for edge in text.split()}

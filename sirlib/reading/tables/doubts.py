@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from sirlib import _arguments as check
 from sirlib._arguments import Floats, Ints
 from sirlib.model.conversion import counted
 from sirlib.reading.labels import NO_ONE, likely_codes
@@ -14,7 +15,7 @@ from sirlib.reading.tables.ends import Ends
 from sirlib.reading.tables.table import Table
 from sirlib.reading.tables.ties import is_complete
 from sirlib.reading.tables.top import Top
-from sirlib.reading.tables.values import is_numeric
+from sirlib.reading.tables.values import counts_up, is_numeric
 
 _MARKS = ("#", "%", "//")
 _KINDS = {
@@ -41,6 +42,7 @@ def of_rows(table: Table, top: Top, ends: Ends, listing: Listing, options: Optio
         *_of_first_row(table, top, listing, counts.sum(axis=0), options),
         *_of_columns(top, ends, counts, options),
         *_of_comments(table, top, ends, labels),
+        *_of_joined_labels(top, ends, labels, options),
         *of_rounding(labels),
     ]
 
@@ -62,10 +64,13 @@ def _of_first_row(
     table: Table, top: Top, listing: Listing, degrees: Ints, options: Options
 ) -> list[str]:
     pairs, labels, _ = listing
-    if top.header or len(labels) < 3 or pairs[0].tolist() != [0, 1]:
+    if len(labels) < 3 or pairs[0].tolist() != [0, 1]:
         return []
     line, first = table.lines[top.first], labels[:2]
     alone = degrees[:2].tolist() == [1, 1]
+    if top.header:
+        odd = alone and not any(map(is_numeric, first)) and all(map(is_numeric, labels[2:20]))
+        return [f"read line {line} as an edge (if it is a second header, start it with #)"] * odd
     if not any(map(is_numeric, first)):
         named = names.end_pairs(first) and "".join(first).isalpha() and first[0] not in "aA"
         if not (alone or named):
@@ -76,7 +81,9 @@ def _of_first_row(
         n = int(first[0][:19])
         if len(labels) - 2 <= n and (degrees[1] == 1 or n <= 2 * len(labels)):
             return [f"read line {line} as an edge (if it gives the graph's size, start it with #)"]
-    if alone and first == ["0", "1"] and len(pairs) > 3 and table.separator != " ":
+    numbering = first[0] == "0" and counts_up(table.sample[top.first]) and table.separator != " "
+    # In a path or a tree, 0 is a leaf as a matter of course.
+    if numbering and degrees[0] == 1 and len(pairs) > 3 and (alone or len(pairs) >= len(labels)):
         return [f"read line {line} as an edge (if it numbers the columns, start it with #)"]
     return []
 
@@ -114,6 +121,21 @@ def _of_comments(table: Table, top: Top, ends: Ends, labels: list[str]) -> list[
     return []
 
 
+def _of_joined_labels(top: Top, ends: Ends, labels: list[str], options: Options) -> list[str]:
+    joined = "".join(labels)
+    marks = [mark for mark in ",;|" if mark in joined]
+    known = set(labels) if marks else set()
+    for mark in marks:
+        for label in labels:
+            if mark in label and known.issuperset(part.strip() for part in label.split(mark)):
+                columns = options.spell("columns", top.cite(*ends))
+                return [
+                    f"kept {check.shown(label)} as one vertex (if it lists several, pass "
+                    f"{options.spell('format', 'adjlist')} and {columns})"
+                ]
+    return []
+
+
 def of_rounding(labels: list[str]) -> list[str]:
     if not (
         rounded := re.search(r"E\+(?<=[0-9]E\+)(?:1[1-9]|[2-9][0-9])\0", "\0".join([*labels, ""]))
@@ -139,14 +161,17 @@ def of_completeness(listing: Listing, options: Options) -> list[str]:
 def of_strengths(values: Floats, options: Options) -> list[str]:
     """For the ties or entries that were taken as edges."""
     odd = values[values < 0]
-    if not odd.size and np.isin(values, [1, 8, 9, 99, 999]).all() and (values == 1).any():
-        odd = values[values > 1]
+    # Surveys write 9 or 99 for no answer. RSiena writes 10 for a tie that cannot be, 11 for must.
+    for codes, highest in ([8, 9, 10], 2), ([77, 88, 98, 99, 999, 9999], 10):
+        coded = np.isin(values, codes)
+        if not odd.size and 1 in values and (values[~coded & (values != 11)] <= highest).all():
+            odd = values[coded]
     if not odd.size:
         return []
-    codes = [f"{value:g}" for value in np.unique(odd)]
-    if len(codes) > 5:
+    shown = [f"{value:g}" for value in np.unique(odd)]
+    if len(shown) > 5:
         return [f"took {counted(odd.size, 'negative value')} as edges (set to 0 any that is none)"]
     return [
-        f"took {' and '.join(codes)} as an edge {counted(odd.size, 'time')} (if that means no "
-        f"answer, pass {options.also_missing(codes)})"
+        f"took {' and '.join(shown)} as an edge {counted(odd.size, 'time')} (if that means no "
+        f"answer, pass {options.also_missing(shown)})"
     ]

@@ -1,12 +1,12 @@
 """Readers for tables with a row for each pair: edge lists, and tables of pairs with their ties."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from sirlib._arguments import Ints
 from sirlib.model.conversion import counted
-from sirlib.reading.labels import NO_ONE
+from sirlib.reading.labels import NO_ONE, as_integer, likely_codes
 from sirlib.reading.listing import Listing
 from sirlib.reading.options import Options
 from sirlib.reading.tables import doubts
@@ -25,7 +25,7 @@ class EdgeList:
     ends: Ends
 
     def read(self, table: Table, options: Options) -> Listing:
-        listing, _ = _read_rows(table, self.top, self.ends, options)
+        listing = _read_rows(table, self.top, self.ends, data_rows(table, self.top), options)
         if self.top.width > 2 or table.edge_data:
             listing.notes.append("ignored weights and other extra columns")
             listing.notes.extend(doubts.of_completeness(listing, options))
@@ -41,11 +41,11 @@ class Pairs:
     tie: int
 
     def read(self, table: Table, options: Options) -> Listing:
-        (pairs, labels, notes), rows = _read_rows(table, self.top, self.ends, options)
-        column = repr(self.top.cite(self.tie)[0])
-        values = np.full(rows.size, np.nan)
+        rows, column = data_rows(table, self.top), repr(self.top.cite(self.tie)[0])
         given = table.lengths[rows] > self.tie
-        values[given] = strengths(table, table.firsts[rows[given]] + self.tie, options.missing)
+        cells, values = table.firsts[rows[given]] + self.tie, np.full(rows.size, np.nan)
+        values[given] = strengths(table, cells, options.missing)
+        pairs, labels, notes = self._every_pair(table, rows, cells, options)
         if np.isinf(values).any():
             row = rows[np.isinf(values).argmax()]
             raise ValueError(
@@ -54,7 +54,7 @@ class Pairs:
             )
         joined = (values != 0) & ~np.isnan(values)
         if not joined.all():
-            zero = "0 or unknown" if np.isnan(values).any() else "0"
+            zero = "0 or unknown" if np.isnan(values).any() or options.missing else "0"
             undo = f" ({options.spell('format', 'edgelist')} keeps them)" * (not options.format)
             notes.append(
                 f"took {counted(int((~joined).sum()), 'pair')} with {zero} in column {column} "
@@ -65,10 +65,21 @@ class Pairs:
             notes.append("ignored weights and other extra columns")
         return Listing(pairs[joined], labels, notes)
 
+    def _every_pair(self, table: Table, rows: Ints, ties: Ints, options: Options) -> Listing:
+        """A tie of 9 may mean no answer while vertex 9 is a pupil like any other."""
+        numbers = [code for code in options.missing if code.isdecimal()]
+        texts = set(map(as_integer, table.distinct(ties)[1])) if numbers else set()
+        of_ties = texts.intersection(numbers)
+        of_ends = tuple(code for code in options.missing if code not in of_ties)
+        listing = _read_rows(table, self.top, self.ends, rows, replace(options, missing=of_ends))
+        if of_ties and of_ties.intersection(likely_codes(listing.labels)):
+            of_ends += tuple(of_ties.intersection(likely_codes(listing.labels)))
+            return _read_rows(table, self.top, self.ends, rows, replace(options, missing=of_ends))
+        return listing
 
-def _read_rows(table: Table, top: Top, ends: Ends, options: Options) -> tuple[Listing, Ints]:
-    """The pair in each row of data, and those rows."""
-    rows = data_rows(table, top)
+
+def _read_rows(table: Table, top: Top, ends: Ends, rows: Ints, options: Options) -> Listing:
+    """The pair in each of these rows."""
     notes = _check_lengths(table, top, ends, rows, options)
     cells = table.firsts[rows, None] + np.array(ends, dtype=np.int32)
     lone = table.lengths[rows] == 1
@@ -82,11 +93,12 @@ def _read_rows(table: Table, top: Top, ends: Ends, options: Options) -> tuple[Li
         raise ValueError(
             f"line {table.lines[row]} lacks an end of its edge: {table.quote(row)}; if a blank "
             f"means no one, pass {options.also_missing([''])}"
+            + "; if it repeats the cell above, fill it in" * bool(row > top.first)
             + "".join(f"; {hint}" for hint in _list_hint(options) if top.width > 2)
         )
     listing = Listing(pairs, labels, notes + spelling_notes)
     listing.notes.extend(doubts.of_rows(table, top, ends, listing, options))
-    return listing, rows
+    return listing
 
 
 def _list_hint(options: Options) -> list[str]:
@@ -109,6 +121,8 @@ def _check_lengths(table: Table, top: Top, ends: Ends, rows: Ints, options: Opti
         row = rows[broken.argmax()]
         if max(ends) == 1:
             causes.insert(0, f"if its other end is no one, pass {options.also_missing([''])}")
+        if row == 0:
+            causes.insert(0, "if it gives the graph's size, start it with #")
         problem = (
             f"line {table.lines[row]} has {counted(int(table.lengths[row]), 'field')} where "
             f"{width} were expected: {table.quote(row)}"

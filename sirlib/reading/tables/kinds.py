@@ -5,10 +5,10 @@ from pathlib import Path
 from sirlib.model.conversion import counted
 from sirlib.reading.listing import Listing
 from sirlib.reading.options import Options
-from sirlib.reading.tables import ends as columns
 from sirlib.reading.tables.adjacency_list import AdjacencyList
 from sirlib.reading.tables.doubts import rival
 from sirlib.reading.tables.edge_list import EdgeList, Pairs
+from sirlib.reading.tables.ends import Ends, aligned, from_header, konect_kind
 from sirlib.reading.tables.grades import Grade
 from sirlib.reading.tables.list_shape import Lists, best_lists
 from sirlib.reading.tables.matrix import Matrix
@@ -23,6 +23,7 @@ from sirlib.reading.tables.splitting import split
 from sirlib.reading.tables.table import Table
 from sirlib.reading.tables.ties import find_tie
 from sirlib.reading.tables.top import Top, find_top, title_notes
+from sirlib.reading.tables.value_evidence import Evidence
 from sirlib.reading.tables.values import is_numeric
 
 Plan = EdgeList | Pairs | AdjacencyList | Matrix
@@ -46,18 +47,16 @@ def decide(table: Table, named_adjlist: bool, options: Options) -> Decision:
         return _as_matrix(table, best_square(table), [], options)
     if options.format == "adjlist" and (lists := best_lists(table, True, options)):
         return _as_lists(table, lists, options)
-    if options.format or options.columns or columns.konect_kind(table):
+    if options.format or options.columns or konect_kind(table):
         return _as_pairs(table, [], options)
     square, lists = best_square(table), best_lists(table, named_adjlist, options)
     list_grade = lists.grade if lists else Grade.NONE
     if square and square.grade >= max(Grade.PLAUSIBLE, list_grade):
         return _as_matrix(table, square, ["edgelist"] + ["adjlist"] * bool(list_grade), options)
-    if lists and list_grade == Grade.CERTAIN:
+    if lists and list_grade >= Grade.LIKELY:
         return _as_lists(table, lists, options)
-    if matrix := oblong(table, insist=False):
+    if not list_grade and (matrix := oblong(table, insist=False)):
         raise _not_square(table, matrix, options)
-    if lists and list_grade == Grade.LIKELY:
-        return _as_lists(table, lists, options)
     _refuse_other_tables(table)
     possible = {"matrix": square and len(square.matrix.columns) > 2, "adjlist": list_grade}
     rivals = [rival(format, options) for format, grade in possible.items() if grade]
@@ -109,7 +108,8 @@ def _not_square(table: Table, matrix: Matrix, options: Options) -> ValueError:
         way_on = "for two kinds of vertex, label both the rows and the columns"
     return ValueError(
         f"this looks like a matrix of {shape}, but an adjacency matrix is square, with the same "
-        f"vertices on both sides; it may be cut short, two-mode, or a table of vertices; {way_on}"
+        "vertices on both sides; it may be cut short, have a blank row or a margin of totals, or "
+        f"be two-mode or a table of vertices; {way_on}"
     )
 
 
@@ -140,6 +140,10 @@ def _refuse_other_tables(table: Table) -> None:
             "its separator is none of space, tab, comma, semicolon and bar; for a list of "
             "degrees, use Tabulated.from_degrees"
         )
+    last = table.sample[-1]
+    sideways = len(table) == 2 and len(first) == len(last) > SMALL and {*first[1:]} & {*last[1:]}
+    if sideways and all(cell.isdecimal() for cell in first[1:] + last[1:]):
+        raise ValueError("this looks like a list of edges on its side; transpose it")
     if len(first) == 2 and all(cell.isdecimal() and len(cell) < 12 for cell in first):
         ragged = table.lengths[1:].max(initial=0) > 2
         if (
@@ -154,7 +158,7 @@ def _refuse_other_tables(table: Table) -> None:
 
 
 def _as_pairs(table: Table, rivals: list[str], options: Options) -> Decision:
-    top, short_header = columns.aligned(table, find_top(table, options.columns))
+    top, short_header = aligned(table, find_top(table, options.columns))
     if top.first == len(table):
         raise ValueError("the file has a header but no edges")
     notes: list[str] = []
@@ -171,19 +175,19 @@ def _as_pairs(table: Table, rivals: list[str], options: Options) -> Decision:
 
 def _find_ends(
     table: Table, top: Top, short_header: bool, rivals: list[str], options: Options
-) -> tuple[columns.Ends, list[str]]:
-    if (konect := columns.konect_kind(table)) == "bip":
+) -> tuple[Ends, list[str]]:
+    if (konect := konect_kind(table)) == "bip":
         raise ValueError(
             "this is a bipartite list, where one number names two vertices; to take each as one "
             f"vertex all the same, pass {options.spell('columns', (0, 1))}"
         )
     advice = f"{options.spell('columns')} chooses others"
-    if named := columns.from_header(table, top):
+    if named := from_header(table, top):
         ends, sure = named[0], named[1] and not short_header
     elif top.width <= 2 or konect:
         ends, sure = (0, 1), True
     else:
-        evidence = columns.Evidence(table, top)
+        evidence = Evidence(table, top)
         if (clear := evidence.clear_ends()) is None:
             raise evidence.refusal(rivals, options)
         ends, sure = clear, False

@@ -30,14 +30,14 @@ def best_lists(table: Table, announced: bool, options: Options) -> Lists | None:
     if options.columns:
         head, *neighbours = top.places(int(table.lengths.max()), options)
         rows = [_pick(row, [head, *neighbours]) for row in table.sample[top.first :][:_ROWS]]
-        inner = _inner(table, top, head, rows)
+        inner = _inner(table, top, head, rows, True)
         return Lists(Grade.CERTAIN, AdjacencyList(top, head, tuple(neighbours), inner))
     if top.header and (nominations := _nominations(table, top)):
         return nominations
     rows = [[as_integer(cell) for cell in row] for row in table.sample[top.first :][:_ROWS]]
-    plan = AdjacencyList(top, inner=_inner(table, top, 0, rows) if rows else None)
-    if not _has_own_rows(rows):
-        return Lists(Grade.NONE, plan)
+    if not _has_own_rows(rows) and not options.format and table.separator != ":":
+        return None
+    plan = AdjacencyList(top, inner=_inner(table, top, 0, rows, bool(options.format)))
     if announced:
         return Lists(Grade.CERTAIN, plan)
     return Lists(Grade.LIKELY if plan.inner else _grade(table, top, rows), plan)
@@ -60,18 +60,29 @@ def _find_top(table: Table, options: Options) -> Top:
     width = max(map(len, sample))
     for row, cells in enumerate(sample[:10] if wanted else []):
         if wanted <= set(cells):
-            return Top(row, cells, row + 1, width)
+            return _headed(table, row, width)
     while place < min(6, len(sample) - 1) and _is_apart(table, place):
         place += 1
     filled = sum(map(bool, sample[place - 1]))
-    titled = table.separator == " " and filled < width and not names.is_role(sample[place - 1][0])
-    if place and filled > 1 and not titled:
-        return Top(place - 1, sample[place - 1], place, width)
+    above = sample[place - 1]
+    titled = table.separator == " " and not (all(map(names.is_role, above)) or names.series(above))
+    if place and (filled > 1 or not above[0]) and not titled:
+        return _headed(table, place - 1, width)
     return Top(place, None, place, width)
+
+
+def _headed(table: Table, row: int, width: int) -> Top:
+    """R gives its column of row names no name, which leaves the header one short."""
+    header, data = table.sample[row], table.sample[row + 1 :]
+    short = all(len(cells) == len(header) + 1 for cells in data) and len(header) > 2
+    row_names = short and bool(names.series(header) or counts_up([cells[0] for cells in data]))
+    return Top(row, [""] * row_names + header, row + 1, width)
 
 
 def _is_apart(table: Table, place: int) -> bool:
     cells, below = table.sample[place], table.sample[place + 1 :][:_ROWS]
+    if not cells[0] and cells[1:2] == ["0"] and counts_up(cells[1:]):
+        return True  # pandas, for a table with no column names
     words = [cell for cell in cells if not is_unknown(cell) and not is_numeric(cell)]
     if not words or is_numeric(cells[0]) or recurs(words, below, cells):
         return False
@@ -158,12 +169,12 @@ def _nomination_grade(table: Table, rows: Rows, head: int, header: list[str], st
     return Grade.LIKELY if padded or spread or len(rows[0]) > 3 else Grade.POSSIBLE
 
 
-def _inner(table: Table, top: Top, head: int, rows: Rows) -> str | None:
+def _inner(table: Table, top: Top, head: int, rows: Rows, asked: bool) -> str | None:
     """What separates the neighbours, if they share a cell."""
     cells = [cell for row in rows for cell in row[1:] if cell]
     if table.separator == ":":
         return next((mark for mark in ",;|" if any(mark in cell for cell in cells)), " ")
-    if any(len(row) > 2 for row in rows) or not _has_own_rows(rows):
+    if any(len(row) > 2 for row in rows):
         return None
     marks = _inner_marks(rows)
     if not marks or measures(cells) and all(cell.count(marks[0]) == 1 for cell in cells):
@@ -171,7 +182,7 @@ def _inner(table: Table, top: Top, head: int, rows: Rows) -> str | None:
     lists = [labels for cell in cells if len(labels := items(cell, marks[0])) > 1]
     parts = list(chain(*lists))
     known = _heads_among(table, head, {*parts, *cells})
-    several = top.header is not None and names.is_nominee(top.name(1)) and marks[0] != " "
+    several = marks[0] != " " and (asked or names.is_nominee(top.name(1)))
     return marks[0] if several or _share_known(parts, known) >= 0.6 else None
 
 
@@ -197,6 +208,8 @@ def _grade(table: Table, top: Top, rows: Rows) -> Grade:
     if _share_known(later, heads | {row[1] for row in rows if row[1:]}) < 0.5:
         return Grade.NONE
     degrees = {_degree(row, heads) for row in rows}
+    if header[:1] == [""] and len(degrees) == 1 and counts_up([row[0] for row in rows]):
+        return Grade.NONE
     worded = not any(map(is_numeric, later))
     if len(degrees) > 2 or (0 in degrees and len(degrees) > 1) or worded:
         return Grade.LIKELY

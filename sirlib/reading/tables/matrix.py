@@ -1,13 +1,13 @@
 """The reader for adjacency matrices."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from sirlib import _arguments as check
 from sirlib._arguments import Floats, Ints
 from sirlib.model.conversion import counted
-from sirlib.reading.labels import UNKNOWN, as_integer, identify, visible
+from sirlib.reading.labels import as_integer, identify, likely_codes, visible
 from sirlib.reading.listing import (
     Listing,
     code_notes,
@@ -20,7 +20,7 @@ from sirlib.reading.tables import doubts
 from sirlib.reading.tables.table import Table
 from sirlib.reading.tables.values import strengths
 
-_MARGINS = ("total", "totals", "grand total", "all", "sum")
+_MARGINS = ("All", "Sum")  # as pandas and R name them
 
 
 @dataclass(frozen=True)
@@ -43,8 +43,11 @@ class Matrix:
             listing = Listing(pairs, labels, ["ignored weights"] * bool((values != 1).any()))
         else:
             listing = from_entries(rows, columns, values, labels)
-        listing = without_missing(listing, options)
-        codes = [x for x in listing.labels if UNKNOWN.fullmatch(x) or x.lower() in _MARGINS]
+        # An entry of 9 may mean no answer while vertex 9 is a pupil like any other.
+        odd = likely_codes(labels) + [label for label in labels if label in _MARGINS]
+        of_labels = tuple(code for code in options.missing if code in odd or not code.isdecimal())
+        listing = without_missing(listing, replace(options, missing=of_labels))
+        codes = [label for label in odd if label in listing.labels]
         if unknown:
             notes.append(f"took {counted(unknown, 'unknown value')}, such as NA, as no edge")
         notes += doubts.of_strengths(values[rows != columns], options) + code_notes(codes, options)

@@ -14,7 +14,7 @@ from sirlib.reading.tables.grades import Grade
 from sirlib.reading.tables.matrix import Matrix
 from sirlib.reading.tables.table import Table
 from sirlib.reading.tables.top import comment_above
-from sirlib.reading.tables.values import counts_up, is_numeric, rises, strength
+from sirlib.reading.tables.values import counts_up, is_numeric, is_unknown, rises, strength
 
 _Cut = tuple[
     int, range, bool
@@ -64,7 +64,7 @@ def _are_sparse(entries: Floats) -> bool:
     values = np.nan_to_num(entries)
     if np.isin(values, [0, 1]).all():
         return bool(values.any())
-    zeros = (entries == 0).mean(axis=0)
+    zeros = (values == 0).mean(axis=0)
     return zeros.size > 4 and zeros[:2].min() > 0.3 and zeros.mean() > 0.3
 
 
@@ -74,9 +74,12 @@ def _cuts(table: Table, square: bool) -> Iterator[tuple[_Cut, Floats]]:
     width = int(table.lengths[-1] if square else table.lengths[-_CORNER:].max())
     if square and len(table) > width + 7:
         return
-    for start, stop in dict.fromkeys([(0, width), _filled_span(sample, width)]):
+    spans = [(0, width), _filled_span(sample, width)]
+    if counts_up([row[0] for row in sample[1:]]) or all(row[:1] == row[1:2] for row in sample[1:]):
+        spans.append((1, width))  # a data frame's index, and then its column of labels
+    for start, stop in dict.fromkeys(spans):
         for first in range(min(8, len(sample) - 1)):
-            for left in (start, start + 1):
+            for left in [start + 1] if start and sample[-1][0] else [start, start + 1]:
                 columns = range(left, stop)
                 if len(columns) < 2 or (square and len(columns) != len(table) - first):
                     continue
@@ -103,10 +106,20 @@ def _corner(rows: list[list[str]], columns: range) -> Floats | None:
         [strength(row[k]) if k < len(row) else np.nan for k in places] for row in rows[:_CORNER]
     ]
     words = np.array([[value is None for value in row] for row in cells])
-    if words.mean() > 0.08 or words[0].mean() >= 0.5 or words[:, 0].mean() >= 0.5:
+    if (
+        words.mean() > 0.08
+        or words[0].mean() >= 0.5
+        or words[:, 0].mean() >= 0.5
+        or _is_heading(rows[0][columns.start : columns.stop])
+    ):
         return None
     entries = np.array(cells, dtype=float)
     return None if len(columns) <= _CORNER and np.isnan(entries).all() else entries
+
+
+def _is_heading(cells: list[str]) -> bool:
+    """Numbered vertices and then a word such as Total."""
+    return len(cells) > 3 and strength(cells[-1]) is None and _are_labels(cells[:-1])
 
 
 def _with_labels(table: Table, first: int, columns: range, labelled: bool) -> Matrix | None:
@@ -130,8 +143,9 @@ def _header(table: Table, first: int, columns: range, labelled: bool) -> list[st
     if first == 0:
         return None
     cells = table.row(first - 1)
-    if labelled and len(cells) == len(columns):  # R gives the row labels no name
-        return _tidy(cells) if _are_labels(table.sample[first - 1]) else None
+    if labelled and len(cells) == columns.stop - 1:  # R gives the first column no name
+        within = slice(columns.start - 1, None)
+        return _tidy(cells[within]) if _are_labels(table.sample[first - 1][within]) else None
     beside = cells[: columns.start - labelled] + cells[columns.stop :]
     if len(cells) < columns.stop or any(map(visible, beside)):
         return None
@@ -147,7 +161,7 @@ def _are_labels(cells: list[str]) -> bool:
     """Numbers must be whole and distinct. Among names, a repeat is left for the reader."""
     if all(cell.isalpha() and len(cell) > 1 and strength(cell) is not None for cell in cells):
         return False
-    if not all(map(is_numeric, filter(None, cells))):
+    if not all(is_numeric(cell) or is_unknown(cell) for cell in cells):
         return 4 * len(set(cells) - {""}) >= 3 * len(cells)
     return len(set(cells)) == len(cells) and all(as_integer(cell).isdecimal() for cell in cells)
 
@@ -155,6 +169,8 @@ def _are_labels(cells: list[str]) -> bool:
 def _is_title(row: list[str]) -> bool:
     """Words, or a line that gives the size."""
     filled = [cell for cell in row if cell]
+    if len(filled) == len(row) and _names_ends(row) and names.end_pairs(row):
+        return False
     if len(filled) < 2 or (len(row) == 2 and row[0] == row[1]):
         return len(row) < 3 or not any(map(is_numeric, filled))
     return not any(is_numeric(cell) for cell in filled[:2]) and 2 * sum(
@@ -185,15 +201,16 @@ def _graded(table: Table, matrix: Matrix, entries: Floats) -> Square:
     grade = Grade.POSSIBLE if _names_ends(header) else grade
     positional = replace(matrix, by_position=True)
     if not header or not row_labels:
-        return Square(grade, positional)
+        return Square(Grade.NONE if _holds_labels(table, matrix) else grade, positional)
     corner = table.sample[matrix.first - 1][: matrix.columns.start]
     if all(map(is_numeric, header)) and len(table.sample[matrix.first - 1]) > n:
         # The labels could as well be the first row and column of a bare matrix.
-        diagonal_blank = np.isnan(entries.diagonal()).all() and not corner[-1]
-        if is_numeric(corner[-1]) or diagonal_blank:
-            sure = rises(header) and n > 3 and (entries == 0).sum() > n
-            if not (sure or (diagonal_blank and n > 2 and counts_up(header))):
-                return Square(Grade.NONE, positional)
+        gaps = (np.nan_to_num(entries) == 0).sum() > len(entries)
+        if is_numeric(corner[-1]) and not (gaps and n > 3 and rises(header)):
+            return Square(Grade.NONE, positional)
+        blank = not corner[-1] and np.isnan(entries.diagonal()).all()
+        if blank and not (n > 2 and (gaps or counts_up(header))):
+            return Square(Grade.NONE, positional)
     across, down = [_loosely(x) for x in header], [_loosely(x) for x in row_labels]
     if {as_integer(visible(x)) for x in header} == {as_integer(visible(x)) for x in row_labels}:
         return Square(Grade.CERTAIN, matrix)
@@ -211,6 +228,18 @@ def _graded(table: Table, matrix: Matrix, entries: Floats) -> Square:
     # Other names may be abbreviations, or another kind of vertex.
     values = np.nan_to_num(entries)
     return Square(grade, positional) if (values == values.T).all() else Square(Grade.NONE, matrix)
+
+
+def _holds_labels(table: Table, matrix: Matrix) -> bool:
+    """Whether the cut took labels for entries, and is square only because a row is gone."""
+    rows, columns = table.sample[matrix.first :], matrix.columns
+    if len(columns) < 4 or matrix.row_labels:
+        return False
+    if matrix.header:
+        down = [row[columns.start] for row in rows]
+        return _are_labels(down) and 2 * len(set(down) & set(matrix.header)) > len(down)
+    across = rows[0][columns.start : columns.stop]
+    return _are_labels(across) and any("" in row[columns.start : columns.stop] for row in rows)
 
 
 def _loosely(label: str) -> str:

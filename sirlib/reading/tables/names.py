@@ -4,33 +4,15 @@ import re
 from collections import defaultdict
 from itertools import combinations
 
-_ENDS = [
-    pair.split("/")
-    for pair in [
-        "source/target",
-        "source/destination",
-        "source/dest",
-        "src/dst",
-        "src/dest",
-        "src/trg",
-        "src/tgt",
-        "from/to",
-        "ego/alter",
-        "sender/receiver",
-        "sender/recipient",
-        "origin/destination",
-        "tail/head",
-        "caller/callee",
-        "infector/infectee",
-        "case/contact",
-        "person/contact",
-        "i/j",
-        "u/v",
-        "a/b",
-    ]
-]
+_END_NAMES = (
+    "source/target source/destination source/dest src/dst src/dest src/trg src/tgt from/to "
+    "ego/alter sender/receiver sender/recipient origin/destination tail/head caller/callee "
+    "infector/infectee case/contact person/contact i/j u/v a/b buyer/seller donor/recipient "
+    "winner/loser"
+)
+_ENDS = [pair.split("/") for pair in _END_NAMES.split()]
 _VERTEX = (
-    "id|name|node|vertex|person|people|user|actor|individual|ind|participant|respondent|student|"
+    "ids?|name|node|vertex|person|people|user|actor|individual|ind|participant|respondent|student|"
     "pupil|patient|subject|member|employee|author|animal|ego|who|label"
 )
 _NOMINEE = "friends?|nominations?|nominees?|noms?|choices?|alters?|neighbou?rs?|contacts?|peers?"
@@ -44,16 +26,20 @@ _MEASURE = (
 )
 _ATTRIBUTE = (
     "age|sex|gender|class|grade|group|role|status|ward|team|school|household|department|community|"
-    "cluster|degree|race|height|score|lat|latitude|lon|long|longitude|x|y"
+    "cluster|degree|race|height|score|lat|latitude|lon|long|longitude"
 )
+_RELATION = "friends?|friendship|knows|met|contacts?"
 # In order of how surely they say whether a pair is joined.
 _TIES = [
-    "ties?|tied|edges?|links?|linked|connected|connections?|adjacent|adjacency|adj|friends?|"
-    "friendship|knows|met|present|contacts?",
+    f"ties?|tied|edges?|links?|linked|connected|connections?|adjacent|adj|present|{_RELATION}",
     "weights?|w|wt|wgt|strength|gewicht|poids|peso",
     "n|counts?|freq|frequency|values?|interactions?",
 ]
-_FILLERS = "is|has|are|of|num|number|total|nr|no"
+_FILLERS = "is|has|are|total"
+_NO_TIE = (
+    "t|ts|(?:time|date|day|dist).*|year|wave|onset|terminus|start|end|lag|rssi|index|id|type|kind|"
+    "label|notes?"
+)
 
 
 def _plain(name: str) -> str:
@@ -81,13 +67,23 @@ def is_measure(name: str) -> bool:
     return re.fullmatch(f"(?:{_MEASURE})?", name.lower()) is not None
 
 
-def is_time_or_kind(name: str) -> bool:
-    kinds = "t|ts|(?:time|date|day).*|year|wave|index|id|type|kind|label|notes?"
-    return re.fullmatch(kinds, name.lower()) is not None
-
-
 def is_attribute(name: str) -> bool:
-    return _is(_ATTRIBUTE, name)
+    return _is(_ATTRIBUTE, _stem(name))
+
+
+def is_no_tie(name: str) -> bool:
+    """Whether a 0 under this name is a time, a distance or a category."""
+    return is_attribute(name) or re.fullmatch(_NO_TIE, name.lower()) is not None
+
+
+def is_relation(name: str) -> bool:
+    """Whether this names one kind of tie, which may stand beside others."""
+    return re.search(_RELATION, name.lower()) is not None
+
+
+def _stem(name: str) -> str:
+    """A name without the number or letter that places it in a series."""
+    return _plain(re.sub(r"\d+|[_ .][a-zA-Z]$", "", name))
 
 
 def tie_rank(name: str) -> int | None:
@@ -114,7 +110,7 @@ def end_pairs(header: list[str]) -> list[tuple[int, int]]:
         if one[:-1] == other[:-1] and one[-1:] + other[-1:] in ("12", "ij", "uv", "ab")
         if not is_measure(one[:-1]) and (one[-1].isdigit() or len(one) > 2)
         if not one[-2].isdigit()
-        if one[:-1] + "3" not in names  # R calls nameless columns V1, V2, V3 and so on
+        if not {one[:-1] + "3", one[:-1] + "c"} & set(names)  # a longer series: V1, V2, V3
         if len(names) == 2 or not is_attribute(one[:-1])
     ]
     if len(twins) > 1:
@@ -126,6 +122,6 @@ def series(header: list[str]) -> dict[str, list[int]]:
     """The columns of each numbered series, such as friend1, friend2 and friend3, by its stem."""
     found = defaultdict(list)
     for place, name in enumerate(header[:2000]):
-        if (stem := re.sub(r"\d+", "", plain := _plain(name))) and stem != plain:
+        if (stem := _stem(name)) and stem != _plain(name):
             found[stem].append(place)
     return {stem: places for stem, places in found.items() if len(places) > 1}

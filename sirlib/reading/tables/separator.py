@@ -6,7 +6,7 @@ from itertools import islice
 from sirlib.reading.decoding import lines_of
 
 SPACE = " \t"  # not str.split's idea of it: a no-break space belongs to a name
-COMMENT = re.compile(r"[ \t]*+(?:#(?!N/A\b)|%|//)")
+COMMENT = re.compile(r"[ \t]*+(?:#(?!N/A\b|(?:REF|VALUE|NULL|NUM|DIV/0)!|NAME\?)|%|//)")
 _TRAILER = re.compile(r"[ \t](?:[#%](?:[ \t]|$)|\{)")
 _NUMBERS = re.compile(r"\d+[ \t]+\d+(?:[ \t]+[-\d.]+)*")
 _DECIMAL_COMMA = re.compile(r"-?\d++,\d++(?:[eE][-+]?\d++)?")
@@ -66,7 +66,7 @@ def _of_first_line(lines: list[str]) -> str:
 def _evidence(line: str) -> str:
     """A line without its quoted text, its trailer and its padding."""
     if len(line) > _LONGEST:
-        line = line[:_LONGEST].rpartition(" ")[0] or line[:_LONGEST]
+        line = line[:_LONGEST].rstrip(",eE+-")  # so that it does not end inside a number
     line = re.sub('"[^"]*"', "x", line[: trailer_start(line)])
     return line.strip(" ")  # a tab at the edge may mark a blank cell
 

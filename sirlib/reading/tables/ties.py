@@ -20,32 +20,50 @@ def find_tie(table: Table, top: Top, ends: Ends, options: Options) -> tuple[int 
     """The column whose 0 means no edge, if there is one, and the doubts that remain."""
     columns = columns_of(table, top)
     others = [k for k in range(len(columns)) if k not in ends and _could_be_tie(columns[k])]
-    ranks = {k: rank for k in others if (rank := names.tie_rank(top.name(k))) is not None}
-    named = min(ranks, key=ranks.__getitem__, default=None)
-    unnamed = [k for k in others if k != named and _may_have_zeros(columns[k], top.name(k))][:8]
-    forced = options.format == "pairs"
-    if forced and named is not None:
+    unnamed = [k for k in others if _may_have_zeros(columns[k], top.name(k))][:8]
+    named = _named_tie(top, others, unnamed)
+    if options.format == "pairs" and named is not None:
         return named, []
     firsts = table.firsts[top.first :][table.lengths[top.first :] == top.width]
-    values = {k: strengths(table, firsts + k, options.missing) for k in unnamed}
-    if named is not None and (options.missing or not table.show_a_digit(firsts + named).all()):
-        values = {named: strengths(table, firsts + named, options.missing)} | values
-    zeros = {k: int((v == 0).sum()) for k, v in values.items()}
-    mixed = [k for k, v in values.items() if 0 < _untied(v).sum() < v.size]
-    if forced:
-        return _only(mixed or others, top, ends, options), []
+    looked_at = [k for k in dict.fromkeys([named, *unnamed]) if k is not None]
+    values = {
+        k: strengths(table, firsts + k, ())
+        for k in looked_at
+        if not table.show_a_digit(firsts + k).all()
+    }
+    mixed = {k: v for k, v in values.items() if 0 < _untied(v).sum() < v.size}
+    if options.format == "pairs":
+        return _only(list(mixed) or others, top, ends, options), []
     if options.format != "edgelist":
-        if named is not None and named in mixed and zeros[named]:
+        if named in mixed and _has_noes(mixed[named], top.name(named)):
             return named, []
-        if mixed and _has_every_pair(table, firsts, ends, options):
-            return _only([named] if named in mixed else mixed, top, ends, options), []
-    for column in values:
-        if zeros[column] and (column == named or (column in mixed and _is_flag(values[column]))):
+        # Beside other numbers, one score that is sometimes 0 need not be the tie.
+        alone = sum(not _is_explained(columns[k], top.name(k)) for k in others) < 2
+        ties = [named] if named in mixed else [k for k in mixed if alone or _is_flag(mixed[k])]
+        if ties and _has_every_pair(table, firsts, ends, options):
+            return _only(ties, top, ends, options), []
+    for column, found in mixed.items():
+        if (zeros := int((found == 0).sum())) and (
+            column == named or _is_flag(found) or zeros >= 0.3 * found.size
+        ):
             return None, [
-                f"kept {counted(zeros[column], 'row')} with 0 in column {top.cite(column)[0]!r} "
-                f"(if 0 means no edge, pass {_advice(top, ends, column, options)})"
+                f"kept {counted(zeros, 'row')} with 0 or false in column {top.cite(column)[0]!r} "
+                f"(if that means no edge, pass {_advice(top, ends, column, options)})"
             ]
     return None, []
+
+
+def _named_tie(top: Top, others: list[int], with_zeros: list[int]) -> int | None:
+    ranks = {k: rank for k in others if (rank := names.tie_rank(top.name(k))) is not None}
+    column = min(ranks, key=ranks.__getitem__, default=None)
+    if column is None or "winner" in map(str.lower, top.header or []):  # there a tie is a draw
+        return None
+    return None if names.is_relation(top.name(column)) and set(with_zeros) - {column} else column
+
+
+def _has_noes(values: Floats, name: str) -> bool:
+    """A blank weight is only unknown, but a blank among ticks is a no."""
+    return bool((values == 0).any()) or (names.tie_rank(name) == 0 and _is_flag(values))
 
 
 def _advice(top: Top, ends: Ends, tie: int, options: Options) -> str:
@@ -59,11 +77,16 @@ def _could_be_tie(column: tuple[str, ...]) -> bool:
     return values.count(None) <= len(values) // 3 and not counter
 
 
+def _is_explained(column: tuple[str, ...], name: str) -> bool:
+    """Whether this is a clock, or is named as something other than a tie."""
+    clock = len(set(column)) > 2 and rises(column) and 2 * column.count(column[0]) < len(column)
+    return clock or names.is_no_tie(name)
+
+
 def _may_have_zeros(column: tuple[str, ...], name: str) -> bool:
     """The sample may be all ones, if the table is sorted by its ties."""
     values = {strength(cell) for cell in set(column)}
-    clock = len(values) > 2 and rises(column) and 2 * column.count(column[0]) < len(column)
-    if clock or None in values or names.is_attribute(name) or names.is_time_or_kind(name):
+    if None in values or _is_explained(column, name):
         return False
     return values == {1} or any(not value or math.isnan(value) for value in values)
 
@@ -73,9 +96,7 @@ def _untied(values: Floats) -> Ints:
 
 
 def _is_flag(values: Floats) -> bool:
-    """A rare 0 among other numbers may be just the low end of a scale."""
-    untied = _untied(values)
-    return bool(untied.mean() >= 0.2 or (values[~untied] == 1).all())
+    return bool((values[~_untied(values)] == 1).all())
 
 
 def _has_every_pair(table: Table, firsts: Ints, ends: Ends, options: Options) -> bool:

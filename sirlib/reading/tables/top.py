@@ -123,9 +123,11 @@ def _is_header(cells: list[str], below: Rows, width: int) -> bool:
     if pairs:
         # "u v" above "w x" is an edge, and so is "p1 p2" above "p3 p4".
         shape = _shape(cells[pairs[0][0]])
-        return not any(_shape(row[0]) == shape for row in below[:20])
+        return not any(_shape(row[0]) == shape for row in below[:20] if row != cells)
     if len(cells) != width:
         return False
+    if not cells[0] and width > 2 and full and counts_up(columns[0]):
+        return True  # R and pandas give the row numbers no name
     if any(not is_unknown(name) for name in typed):
         return cells[-1].lower() not in ("na", "nan", "null")
     return bool(full) and (all(map(names.is_role, cells[:2])) or _above_codes(cells, full))

@@ -12,8 +12,12 @@ from sirlib.reading.tables.table import Table
 
 _NUMBER = re.compile(r"[-+]?(?:[0-9]++[.,]?[0-9]*+|[.,][0-9]++)(?:[eE][-+]?[0-9]++)?")
 _MOMENT = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{2,4}(?:[ T].*)?|\d{1,2}:\d\d(?::[\d.]+)?")
-_ANSWERS = dict.fromkeys(["true", "yes", "y", "x", "✓", "T", "wahr", "vrai"], 1.0)
-_ANSWERS |= dict.fromkeys(["false", "no", "n", "F", "falsch", "faux"], 0.0)
+_ANSWERS = dict.fromkeys(
+    ["true", "yes", "y", "x", "✓", "T", "present", "wahr", "ja", "vrai", "oui", "sí"], 1.0
+)
+_ANSWERS |= dict.fromkeys(
+    ["false", "no", "n", "F", "absent", "falsch", "nein", "nee", "faux", "non"], 0.0
+)
 
 
 def is_numeric(cell: str) -> bool:
@@ -30,8 +34,8 @@ def number(cell: str) -> float:
 
 def strength(cell: str) -> float | None:
     """A number, with 1 for yes and 0 for no. NaN if it is blank or unknown, None if other text."""
-    if is_numeric(cell):
-        return value if math.isfinite(value := number(cell)) else math.nan
+    if is_numeric(bare := cell.removesuffix("%").rstrip()):
+        return value if math.isfinite(value := number(bare)) else math.nan
     if is_unknown(cell) or cell.lower().lstrip("+-") in ("inf", "infinity"):
         return math.nan
     return _ANSWERS.get(cell, _ANSWERS.get(cell.lower()))
@@ -88,3 +92,8 @@ def named_in(column: Iterable[str]) -> set[str]:
 def overlap(one: set[str], other: set[str]) -> float:
     shared = len(one & other)
     return shared / max(len(one) + len(other) - shared, 1)
+
+
+def loop_share(one: Sequence[str], other: Sequence[str]) -> float:
+    """Nobody meets themselves, but two people's ages are often equal."""
+    return sum(a == b != "" for a, b in zip(one, other, strict=True)) / max(len(one), 1)

@@ -1,0 +1,162 @@
+"""Which columns hold the ends of the edges, when the header does not say."""
+
+from itertools import combinations
+
+import numpy as np
+
+from sirlib import _arguments as check
+from sirlib.reading.options import Options
+from sirlib.reading.tables import names
+from sirlib.reading.tables.ends import Ends
+from sirlib.reading.tables.table import Table
+from sirlib.reading.tables.top import Top, columns_of
+from sirlib.reading.tables.values import (
+    is_numeric,
+    loop_share,
+    measures,
+    named_in,
+    number,
+    overlap,
+    rises,
+)
+
+
+class Evidence:
+    """What the values say: the ends are two columns that draw on one set of vertices."""
+
+    def __init__(self, table: Table, top: Top) -> None:
+        self._table, self._top = table, top
+        self._columns = columns = columns_of(table, top)[:12]
+        self._possible = [
+            place
+            for place, column in enumerate(columns)
+            if not (top.header and place < len(top.header) and names.is_measure(top.name(place)))
+            if not measures(column)
+        ]
+        self._seen = {place: named_in(columns[place]) for place in self._possible}
+        self._loops = {
+            (i, j): loop_share(columns[i], columns[j]) for i, j in combinations(self._possible, 2)
+        }
+
+    def clear_ends(self) -> Ends | None:
+        possible, columns = self._possible, self._columns
+        if possible in ([0, 1], [1, 2]) or (self._top.header and len(possible) == 2):
+            described = possible[0] and names.is_attribute(self._top.name(possible[0]))
+            return None if described and self._lists_vertices() else (possible[0], possible[1])
+        if (best := self._most_alike(1 / 3)) is None and len(self._table) > len(self._table.sample):
+            self._see_all()  # the top of a long sorted list may not show it
+            best = self._most_alike(1 / 3)
+        if best is None and len(columns[0]) >= 20:
+            best = self._most_alike(0)
+            best = best if best and self._may_be_ends(best, self._loops[best]) else None
+        if best == (0, 1) or (best == (1, 2) and (0 not in possible or rises(columns[0]))):
+            return best
+        worded = [place for place in possible if not all(map(is_numeric, columns[place][:2000]))]
+        if worded == [0, 1]:
+            return 0, 1
+        by_name = all(
+            place in possible and names.is_role(self._top.name(place)) for place in (0, 1)
+        )
+        linked = by_name and not self._loops[0, 1] and overlap(self._seen[0], self._seen[1]) > 0.2
+        return (0, 1) if linked and not names.is_role(self._top.name(2)) else None
+
+    def likeliest_ends(self) -> Ends | None:
+        """The best guess, to be suggested and not taken."""
+
+        def score(pair: Ends) -> float:
+            i, j = pair
+            named = [self._top.name(place) for place in pair]
+            penalties = (
+                self._loops[pair] > 0,
+                j > i + 1,
+                i == 0 and self._top.width > 3 and rises(self._columns[0]),
+                *map(names.is_attribute, named),
+                not all(map(names.is_role, named)),
+                min(len(self._seen[i]), len(self._seen[j])) < 3,
+            )
+            shared = self._seen[i] & self._seen[j]
+            # Two scales from 1 to 3 overlap wholly, but that is little evidence.
+            alike = overlap(self._seen[i], self._seen[j]) * len(shared) / (len(shared) + 5)
+            if pair == (1, 2) and self._is_sorted_log():
+                alike = max(alike, 0.5)
+            return alike * 0.6 ** sum(penalties)
+
+        best = max(
+            (pair for pair, share in self._loops.items() if self._may_be_ends(pair, share)),
+            key=score,
+            default=None,
+        )
+        return best if best and score(best) else None
+
+    def _is_sorted_log(self) -> bool:
+        """A clock, and then two ids with the smaller first. The top rows may share few ids."""
+        clock, *ids = self._columns[:3]
+        if not rises(clock) or not all(is_numeric(cell) for column in ids for cell in column):
+            return False
+        small, large = (np.array(list(map(number, column))) for column in ids)
+        return bool((small < large).all() and large.min() <= 30 * small.max())
+
+    def _may_be_ends(self, pair: Ends, loops: float) -> bool:
+        """A table of all pairs has one loop for each vertex, and few others have many."""
+        n, rows = len(self._seen[pair[0]] | self._seen[pair[1]]), len(self._columns[0])
+        return loops * rows <= (n + 0.5 if rows == n * n else 1 + rows / 10)
+
+    def _lists_vertices(self) -> bool:
+        """Whether the first column is an id that never repeats, as in a table of people."""
+        ids, top = self._columns[0], self._top
+        if len(ids) < 3 or len(set(ids)) < len(ids):
+            return False
+        for (i, j), loops in self._loops.items():
+            if i and not loops and overlap(self._seen[i], self._seen[j]) > 0.2:
+                return False
+        if names.is_vertex(top.name(0)) or any(map(names.is_attribute, top.header or [])):
+            return True
+        return not any(named_in(ids) & named_in(column) for column in self._columns[1:])
+
+    def _see_all(self) -> None:
+        table, top = self._table, self._top
+        firsts = table.firsts[top.first :][table.lengths[top.first :] == top.width]
+        for place in self._possible:
+            self._seen[place] = set(table.distinct(firsts + np.int32(place))[1])
+
+    def _most_alike(self, most_loops: float) -> Ends | None:
+        """The pair of columns that shares far more of its values than any other, if one does."""
+        shares = {
+            (i, j): overlap(self._seen[i], self._seen[j])
+            for (i, j), loops in self._loops.items()
+            if j == 1 or (loops <= most_loops and len(self._seen[j]) > 1)  # a constant is a weight
+        }
+        ranked = [*sorted(shares.values(), reverse=True), 0, 0]
+        return max(shares, key=shares.__getitem__) if ranked[0] > 2 * ranked[1] else None
+
+    def _refers_to_ids(self, pair: Ends) -> bool:
+        """Whether a column such as infected_by names rows of the table, and is no small scale."""
+        named, name = self._seen[pair[1]], self._top.name(pair[1])
+        if pair[0] or names.is_attribute(name) or 2 * len(named & self._seen[0]) <= len(named):
+            return False
+        return names.is_role(name) or not all(x.isdecimal() and len(x) < 3 for x in named)
+
+    def refusal(self, other_kinds: list[str], options: Options) -> ValueError:
+        table, top = self._table, self._top
+        row = check.shown(top.header or table.sample[top.first])
+        problem = (
+            f"cannot tell which of the {top.width:,} columns hold the ends of the edges in {row}"
+        )
+        ask = "pass their names or positions from 0"
+        guess = self.likeliest_ends()
+        worded = not any(map(is_numeric, table.sample[top.first][:3]))
+        causes = [*other_kinds]
+        if table.separator == " " and worded:
+            causes.append("if labels have spaces in them, put each in double quotes, or use tabs")
+            even = len(self._columns[0]) == len(table.sample) - top.first
+            guess = (
+                guess if guess and even and (guess[1] - guess[0] == 1 or top.width == 3) else None
+            )
+        if self._lists_vertices():
+            causes.insert(0, "each row has its own vertex, so this may be a table of vertices")
+            guess = guess if guess and self._refers_to_ids(guess) else None
+        if guess:
+            ask += f", most likely {options.spell('columns', top.cite(*guess))}"
+        else:
+            ask += f" with {options.spell('columns')}"
+        return ValueError("; ".join([problem, ask, *causes]))

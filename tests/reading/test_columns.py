@@ -1,0 +1,131 @@
+import numpy as np
+import pytest
+from writers import edges
+
+NUMBERS, NAMES = "1,2\n2,3\n3,1\n3,4\n", "Ana,Bo\nBo,Cy\nCy,Ana\nCy,Di\n"
+
+
+def edges_of(rows):
+    return edges(rows.replace(",", "-"))
+
+
+@pytest.mark.parametrize("header", ["i,j", "u,v", "a,b", "x,y", "p1,p2", "von,nach", "who,whom"])
+def test_short_headers_above_numbers(read, header):
+    assert read(f"{header}\n{NUMBERS}") == edges_of(NUMBERS) and read.notice == ""
+
+
+@pytest.mark.parametrize("header", ["i,j", "0,1", "who,whom", "parent,child", "Name,Friend"])
+def test_unfamiliar_headers_above_names(read, header):
+    assert read(f"{header}\n{NAMES}") == edges_of(NAMES) and read.notice == ""
+
+
+def test_a_header_that_could_be_an_edge_is_pointed_out(read):
+    assert len(read(f"kuka,kenet\n{NAMES}")) == 5
+    assert "columns=('kuka', 'kenet')" in read.notice
+    assert read(f"kuka,kenet\n{NAMES}", columns=("kuka", "kenet")) == edges_of(NAMES)
+
+
+def test_a_header_whose_names_are_also_vertices(read):
+    assert read("a,b,weight\na,c,2\nc,b,3\n") == edges("a-c c-b")
+
+
+@pytest.mark.parametrize("separator", [",", " "])
+@pytest.mark.parametrize(
+    "rows", ["1,7,8\n2,8,9\n3,9,7\n4,9,6\n", "7,8,0.5\n8,9,0.2\n9,7,1\n6,9,2\n"]
+)
+def test_a_header_one_name_short_may_lack_the_first_or_the_last(read, separator, rows):
+    assert read(f"from,to\n{rows}".replace(",", separator)) == edges("7-8 8-9 9-7 9-6")
+    assert "took the ends from" in read.notice
+
+
+@pytest.mark.parametrize(
+    ("header", "more"),
+    [
+        ("person1,person2,from,to", "09:00,09:30"),
+        ("person1,person2,from,to", "20,40"),
+        ("pupil,friend,class1,class2", "A,B"),
+        ("id1,id2,origin,destination", "home,work"),
+        ("id,friend,a,b", "1,2"),
+        ("pupil,friend,price1,price2", "15,12"),
+    ],
+)
+def test_other_columns_with_paired_names(read, header, more):
+    assert read(header + "\n" + NAMES.replace("\n", f",{more}\n")) == edges_of(NAMES)
+
+
+def test_a_header_repeated_where_files_were_joined(read):
+    assert read(f"from,to\n{NAMES}" * 2) == edges_of(NAMES)
+
+
+@pytest.mark.parametrize("largest", [4, 30, 50, 500])
+@pytest.mark.parametrize("header", ["", "step,p,q,gap\n"])
+@pytest.mark.parametrize("shuffled", [False, True])
+def test_the_two_people_are_taken_or_suggested(read, largest, header, shuffled):
+    rng = np.random.default_rng(largest)
+    people = [rng.choice(40, 2, replace=False) + 1 for _ in range(400)]
+    times = rng.permutation(400) if shuffled else range(400)
+    rows = (
+        f"{t // 8},{p},{q},{rng.integers(1, largest)}\n"
+        for t, (p, q) in zip(times, people, strict=True)
+    )
+    try:
+        found = read(header + "".join(rows))
+    except ValueError as error:
+        assert f"most likely columns={('p', 'q') if header else (1, 2)}" in str(error)
+    else:
+        assert found == {frozenset(map(str, pair)) for pair in people}
+
+
+@pytest.mark.parametrize("rows", ["Ward A Ward B\nWard B Lobby\n", "Li Wei Bo Ek\nBo Ek Al Ng\n"])
+def test_spaces_in_labels_are_named_as_a_cause(read, rows):
+    with pytest.raises(ValueError, match="labels have spaces") as error:
+        read(rows * 2)
+    assert "most likely" not in str(error.value)
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("id,room\n11,2A\n12,2A\n13,2B\n", "share no value"),
+        ("Ana\tnurse\nBo\tnurse\nCy\tporter\n", "share no value"),
+        ("name,sex,age\nAna,f,31\nBo,m,45\nCy,m,27\n", "share no value"),
+        ("id,grade\n1,2\n2,2\n3,1\n4,3\n", "each row has one 'grade'"),
+    ],
+)
+def test_a_table_of_people_is_pointed_out(read, content, cause):
+    read(content)
+    assert cause in read.notice and "table of vertices" in read.notice
+    read(content, columns=(0, 1))
+    assert "table of vertices" not in read.notice
+
+
+def test_a_wide_table_of_people_is_refused_as_one(read):
+    with pytest.raises(ValueError, match="table of vertices"):
+        read("id,name,age,sex\n1,Ana,31,f\n2,Bo,45,m\n3,Cy,27,m\n")
+
+
+def test_a_line_that_may_give_the_size_is_pointed_out(read):
+    read("4 5\n1 2\n2 3\n3 4\n4 1\n1 3\n")
+    assert "line 1" in read.notice and "the graph's size" in read.notice
+
+
+def test_the_top_of_a_sorted_log_suggests_the_two_people(read):
+    rows = [(1, 390, 17), (2, 215, 9), (2, 246, 5), (5, 367, 32), (9, 430, 17), (17, 98, 2)]
+    with pytest.raises(ValueError, match=r"most likely columns=\(1, 2\)"):
+        read("".join(f"{1 + k // 2},{i},{j},{gap}\n" for k, (i, j, gap) in enumerate(rows)))
+
+
+def test_scales_in_a_table_of_people_are_not_suggested_as_ends(read):
+    scores = np.random.default_rng(0).integers(1, 4, size=(40, 3))
+    rows = (f"{k},{a},{b},{c}\n" for k, (a, b, c) in enumerate(scores, 1))
+    with pytest.raises(ValueError, match="table of vertices") as error:
+        read("id,smoking,drinking,sport\n" + "".join(rows))
+    assert "most likely" not in str(error.value)
+
+
+@pytest.mark.parametrize(
+    ("top", "doubt"), [("0,1", "numbers the"), ("i,j\nWho,Whom", "second header")]
+)
+def test_a_header_among_numbers_is_pointed_out(read, top, doubt):
+    read(f"{top}\n{NUMBERS}")
+    assert doubt in read.notice
