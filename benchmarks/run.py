@@ -170,16 +170,41 @@ def generations() -> None:
 
 
 def reading() -> None:
-    for labels, form in (("numbers", "%d"), ("names", "p%d")):
+    """Each kind of file at two sizes, the larger with five times the cells."""
+
+    def edge_list(path: Path, share: float, form: str) -> None:
+        edges = round(5 * N * share)
+        np.savetxt(path, rng.integers(edges // 5, size=(edges, 2)), form, ",")
+
+    def adjacency_list(path: Path, share: float) -> None:
+        n = round(N * share)
+        with path.open("w") as file:
+            for vertex, degree in enumerate(rng.poisson(5, n)):
+                print(vertex, *rng.integers(n, size=degree), file=file)
+
+    def matrix(path: Path, share: float) -> None:
+        n = round(5000 * share**0.5)
+        upper = np.triu(rng.random((n, n)) < 10 / n, 1)
+        np.savetxt(path, upper | upper.T, "%d", ",")
+
+    jobs = {
+        "5,000,000 edges between numbers": partial(edge_list, form="%d"),
+        "5,000,000 edges between names": partial(edge_list, form="p%d"),
+        "an adjacency list of 5,000,000 edges": adjacency_list,
+        "a 5,000 × 5,000 matrix": matrix,
+    }
+    times = []
+    for job, write in jobs.items():
         results = []
         with TemporaryDirectory() as folder:
-            for edges in (N, 5 * N):
-                path = Path(folder, "edges.csv")
-                np.savetxt(path, rng.integers(edges // 5, size=(edges, 2)), form, ",")
+            for share in (0.2, 1):
+                write(path := Path(folder, "graph.txt"), share)
                 results.append(in_new_process(f"sl.read_graph({str(path)!r})"))
-        (short, _), (seconds, memory) = results
-        measured = f"{seconds:.1f} s, {memory:,.0f} MB, {seconds / short:.1f}× the time of a fifth"
-        row(f"Reading 5,000,000 edges between {labels}", measured)
+        (short, small), (seconds, memory) = results
+        growth = f"{seconds / short:.1f}× the time and {memory / max(small, 1):.1f}× the memory"
+        row(f"Reading {job}", f"{seconds:.1f} s, {memory:,.0f} MB; {growth} of a fifth")
+        times.append(seconds)
+    row("Reading names against numbers", f"{times[1] / times[0]:.2f}× the time")
 
 
 if __name__ == "__main__":
