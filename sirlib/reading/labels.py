@@ -110,9 +110,9 @@ def _without_floats(labels: list[str], codes: Ints, columns: Ints) -> tuple[list
     integers = np.array([bool(_INTEGER.fullmatch(label)) for label in labels])
     if not floats.any() or not integers.any():
         return labels, []
-    # In a column that also has 2 or 2.1, the label 2.0 may have been meant as it stands.
-    others = integers | np.array([bool(_FLOAT.fullmatch(whole)) for whole in wholes])
-    saved_as_floats = np.bincount(columns, weights=others[codes]) == 0
+    # Beside 2.1, or in a column that also has 2, the label 2.0 may have been meant as it stands.
+    fractions = any(_FLOAT.fullmatch(whole) for whole in wholes)
+    saved_as_floats = (np.bincount(columns, weights=integers[codes]) == 0) & (not fractions)
     respelled = floats & (np.bincount(codes, saved_as_floats[columns], len(labels)) > 0)
     known, result = set(labels), list(labels)
     notes: dict[str, str] = {}
@@ -124,8 +124,7 @@ def _without_floats(labels: list[str], codes: Ints, columns: Ints) -> tuple[list
         elif after in known:
             notes.setdefault(
                 "kept",
-                f"kept {after} and {before} as two vertices, since a column has both spellings "
-                "(if they are one, respell them in the file)",
+                f"kept {after} and {before} as two vertices (if they are one, respell them)",
             )
     return result, list(notes.values())
 
@@ -139,7 +138,28 @@ def likely_codes(labels: list[str]) -> list[str]:
     ordinary = unsigned.keys() - _outside(unsigned, labels, set(codes))
     if len(negative) > 5 or 2 * len(negative) > len(labels):
         ordinary |= negative  # the vertices are numbered on both sides of 0
-    return [code for code in codes if code not in ordinary]
+    return list(dict.fromkeys([code for code in codes if code not in ordinary] + _words(labels)))
+
+
+def _words(labels: list[str]) -> list[str]:
+    """A few labels such as "refused", where all others are numbers."""
+    if sum(label.isdigit() for label in labels[:20]) < max(0.6 * len(labels[:20]), 3):
+        return []
+    words = re.findall(r"\n(?![-\u2212]?[0-9][0-9.,E+]*+\n)(.+)", "\n".join(["", *labels, ""]))
+    return words if len(words) <= 5 else []
+
+
+def alike(labels: list[str]) -> tuple[str, str] | None:
+    """Two labels that differ only in case, in width or by a full stop, if that is rare."""
+    joined = "\0".join([*labels, ""])
+    folded = unicodedata.normalize("NFKC", joined).casefold().replace(".\0", "\0")
+    if folded == joined:
+        return None
+    keys = pd.Index(folded.split("\0")[:-1], dtype=object)
+    again = np.flatnonzero(keys.duplicated())
+    if not 0 < again.size <= 1 + len(labels) / 10:
+        return None
+    return labels[(keys == keys[again[0]]).argmax()], labels[again[0]]
 
 
 def _outside(numbers: dict[str, int], labels: list[str], codes: set[str]) -> set[str]:

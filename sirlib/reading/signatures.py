@@ -101,6 +101,5 @@ def named_format(text: str) -> str | None:
 
 def refuse_suffix(file: Path) -> None:
     """Some formats look like tables, and only their names give them away."""
-    for suffix in file.suffixes[-2:]:
-        if kind := _OTHER_SUFFIXES.get(suffix.lower()):
-            raise ValueError(f"by its name, this is {kind}")
+    if kind := _OTHER_SUFFIXES.get(Path(file.name.lower().removesuffix(".gz")).suffix):
+        raise ValueError(f"by its name, this is {kind}")

@@ -1,4 +1,5 @@
 import networkx as nx
+import numpy as np
 import pytest
 from writers import edges
 
@@ -11,6 +12,11 @@ NOMINATED = edges("1-2 1-3 1-4 2-3 3-5 5-1")
         "1 2 3 4\n2 3\n3 5\n4\n5 1\n6\n",
         "Friends in class 5b\n1 2 3 4\n2 3\n3 5\n4\n5 1\n6\n",
         "1;2;3;4\n2;3;;\n3;;5;\n4;;;\n5;1;;\n6;;;\n",
+        "sep=;\nid;f1;f2;f3\n1;2;3;4\n2;3;;\n3;5;;\n4;;;\n5;1;;\n6;;;\n",
+        "1:2,3,4\n2:3\n3:5\n4:\n5:1\n6:\n",
+        "id,age,friends\n1,9,2;3;4\n2,9,3\n3,8,5\n4,9,\n5,8,1\n6,7,\n",
+        ',node,neighbors\n0,1,"[2, 3, 4]"\n1,2,[3]\n2,3,[5]\n3,4,[]\n4,5,[1]\n5,6,[]\n',
+        "Who,Names,,\nid,f1,f2,f3\n1,2,3,4\n2,3,,\n3,5,,\n4,,,\n5,1,,\n6,,,\n",
         "1: 2 3 4\n2: 3\n3: 5\n4:\n5: 1\n6:\n",
         "1: 2, 3, 4\n2: 3\n3: 5\n4:\n5: 1\n6:\n",
         'id,friends\n1,"2,3,4"\n2,3\n3,5\n4,\n5,1\n6,\n',
@@ -110,3 +116,19 @@ def test_two_infectors_in_one_cell(read):
     read(content, **options)
     assert "kept '2, 3' as one vertex" in read.notice and 'format="adjlist"' in read.notice
     assert read(content, format="adjlist", **options) == edges("2-1 3-1 4-2 4-3")
+
+
+@pytest.mark.parametrize("header", ["", "source target weight\n", "infectee by masked\n"])
+@pytest.mark.parametrize("values", [2, 6])
+def test_a_tree_with_small_numbers_beside_it_is_an_edge_list(read, header, values):
+    rng = np.random.default_rng(values)
+    tree = [(child, rng.integers(child)) for child in range(1, 100)]
+    least = header.endswith("weight\n")  # a weight of 0 would be no edge
+    rows = "".join(f"{a} {b} {least + rng.integers(values)}\n" for a, b in tree)
+    assert read(header + rows) == {frozenset(map(str, edge)) for edge in tree}
+
+
+def test_a_line_list_of_cases_is_no_adjacency_list(read):
+    rows = "".join(f"P{k},{20 + k},{f'P{k // 2}' if k > 1 else ''}\n" for k in range(1, 30))
+    with pytest.raises(ValueError, match="most likely columns=.'case_id', 'infector'"):
+        read("case_id,age,infector\n" + rows)

@@ -89,6 +89,7 @@ def test_spaces_in_labels_are_named_as_a_cause(read, rows):
         ("id,room\n11,2A\n12,2A\n13,2B\n", "share no value"),
         ("Ana\tnurse\nBo\tnurse\nCy\tporter\n", "share no value"),
         ("name,sex,age\nAna,f,31\nBo,m,45\nCy,m,27\n", "share no value"),
+        ("id,vaccinated\n1,0\n2,1\n3,1\n4,0\n5,1\n6,1\n", "each row has one 'vaccinated'"),
         ("id,grade\n1,2\n2,2\n3,1\n4,3\n", "each row has one 'grade'"),
     ],
 )
@@ -124,8 +125,18 @@ def test_scales_in_a_table_of_people_are_not_suggested_as_ends(read):
 
 
 @pytest.mark.parametrize(
-    ("top", "doubt"), [("0,1", "numbers the"), ("i,j\nWho,Whom", "second header")]
+    ("top", "doubt"), [("0,1", "numbers the"), ("i,j\nWho,Whom", 'missing=["Who", "Whom"]')]
 )
 def test_a_header_among_numbers_is_pointed_out(read, top, doubt):
     read(f"{top}\n{NUMBERS}")
     assert doubt in read.notice
+
+
+@pytest.mark.parametrize("rows", [NUMBERS, "P1,P2\nP2,P3\nP3,P1\n"])
+def test_a_title_of_two_words_above_a_header(read, rows):
+    assert read(f"Contact network\nnode1,node2\n{rows}".replace(",", " ")) == edges_of(rows)
+
+
+@pytest.mark.parametrize("rows", ["9:15,Ana,Bo\n10:20,Bo,Cy\n", "u:1,Ana,Bo\nu:2,Bo,Cy\n"])
+def test_a_colon_in_the_first_cell_is_no_separator(read, rows):
+    assert read(rows, columns=(1, 2)) == edges("Ana-Bo Bo-Cy")

@@ -14,7 +14,7 @@ NETWORK = "*Network {}\n*Vertices 3\n*Edges\n{}\n"
         "*Edgeslist\n1 3 5\n2 4 5\n",
         '*Arcs :1 "likes"\n1 3\n1 5 2 c Blue\n*Edges :2 "visits"\n2 4 1 [1-3]\n2 5\n',
         "*Arcs\n1: 1 3\n1: 1 5\n2: 2 4\n2: 2 5\n",
-        "*edges\n% by name\na x\na z\nb y\nb z\n",
+        "*edges\n% by name\na x\na z\nb y\nb z\n*End\n",
     ],
 )
 def test_pajek_with_two_modes(read, ties):

@@ -52,7 +52,7 @@ def test_a_name_with_one_spelling_keeps_it(read):
 
 
 @pytest.mark.parametrize(
-    "code", ["-1", "-99", "NA", "N/A", "#N/A", "#REF!", "nan", "NULL", "?", "999"]
+    "code", ["-1", "-99", "NA", "N/A", "#N/A", "#REF!", "nan", "NULL", "?", "refused", "999"]
 )
 @pytest.mark.parametrize("form", ["{},{}", "{1}\t{0}"])
 def test_a_code_is_pointed_out_and_dropped_on_request(read, code, form):
@@ -72,7 +72,12 @@ def test_a_suggestion_keeps_the_codes_already_given(read):
 
 @pytest.mark.parametrize(
     "content",
-    ["101,102\n102,103\n103,0\n104,101\n", "1,2\n2,0\n3,0\n4,0\n4,1\n", "a,b\nb,c\nc,0\n"],
+    [
+        "101,102\n102,103\n103,0\n104,101\n",
+        "1,2\n2,0\n3,0\n4,0\n4,1\n",
+        "a,b\nb,c\nc,0\n",
+        "id,infected_by\n1,0\n2,1\n3,1\n",
+    ],
 )
 def test_a_zero_that_stands_out_is_pointed_out(read, content):
     read(content)
@@ -96,3 +101,9 @@ def test_a_blank_end_has_a_way_on(read, top, separator, blank):
     with pytest.raises(ValueError, match=rf'line {1 + bool(top)} lacks an end.*missing=\[""\]'):
         read(content)
     assert read(content, missing=[""]) == PATH and read.labels == list("12345")
+
+
+@pytest.mark.parametrize("other", ["BO", "Bo.", "Ｂｏ"])
+def test_labels_that_may_be_misspelled_stay_apart_and_are_pointed_out(read, other):
+    assert read(f"Ana,Bo\nAna,Cy\nCy,{other}\n") == edges(f"Ana-Bo Ana-Cy Cy-{other}")
+    assert f"kept 'Bo' and '{other}' as two vertices" in read.notice

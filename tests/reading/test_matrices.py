@@ -155,3 +155,13 @@ def test_a_column_of_totals_beside_numbered_vertices(read):
     with pytest.raises(ValueError, match='totals.*format="matrix"'):
         read(content)
     assert read(content, format="matrix", missing="Total") == BY_NUMBER
+
+
+def test_a_misspelled_label_adds_no_vertex(read):
+    assert read(matrix("a b cc d e", "a b c d e")) == BY_NAME
+    assert len(read.labels) == 5 and "in order" in read.notice
+
+
+def test_a_matrix_among_other_columns_is_named(read):
+    with pytest.raises(ValueError, match="matrix among other columns"):
+        read(matrix("a b c d e", "a b c d e").replace("\n", ",remark\n"))

@@ -22,7 +22,8 @@ def test_a_named_tie_of_zero_is_no_edge(read, name):
 
 
 @pytest.mark.parametrize(
-    ("yes", "no"), [("1", "0"), ("2,5", "0,0"), ("True", "False"), ("yes", "no"), ("1", "NA")]
+    ("yes", "no"),
+    [("1", "0"), ("2,5", "0,0"), ("1 200,5", "0"), ("True", "False"), ("yes", "no"), ("1", "NA")],
 )
 @pytest.mark.parametrize("header", ["", "p;q;advice", "Var1;Var2;value"])
 @pytest.mark.parametrize("among", [None, list(product("12345", repeat=2))])
@@ -90,3 +91,7 @@ def test_zeros_that_mean_something_else_drop_nothing(read, header):
 
 def test_blank_ends_do_not_make_blank_weights_zero(read):
     assert read("from,to,weight\n,1,\n1,2,\n2,3,4\n3,4,\n", missing=[""]) == TIED
+
+
+def test_a_matrix_stacked_by_pandas(read):
+    assert read(pairs(";;0", among=product("1234", repeat=2))) == TIED

@@ -74,9 +74,7 @@ class _Project:
         if self._beside or self.graph.graphs > 1:
             self._section = "skipped"
             return
-        if section not in _OF_A_NETWORK:
-            raise ValueError
-        self._section = section
+        self._section = section if section in _OF_A_NETWORK else ""
         if section == "vertices":
             self.graph.ids = numbered_labels(int(fields[1]))
             self._first_mode = int(fields[2]) if fields[2:] and fields[2].isdigit() else 0

@@ -1,29 +1,25 @@
 """The one decision: what kind of table is this?"""
 
+import re
 from pathlib import Path
 
-from sirlib.model.conversion import counted
 from sirlib.reading.listing import Listing
 from sirlib.reading.options import Options
-from sirlib.reading.tables.adjacency_list import AdjacencyList
-from sirlib.reading.tables.doubts import rival
-from sirlib.reading.tables.edge_list import EdgeList, Pairs
-from sirlib.reading.tables.ends import Ends, aligned, from_header, konect_kind
-from sirlib.reading.tables.grades import Grade
-from sirlib.reading.tables.list_shape import Lists, best_lists
-from sirlib.reading.tables.matrix import Matrix
-from sirlib.reading.tables.matrix_shape import (
-    SMALL,
-    Square,
-    best_square,
-    oblong,
-)
+from sirlib.reading.tables.evidence.ends_by_name import aligned, from_header, konect_kind
+from sirlib.reading.tables.evidence.ends_by_value import Evidence
+from sirlib.reading.tables.evidence.grades import Grade
+from sirlib.reading.tables.evidence.list_shape import Lists, best_lists
+from sirlib.reading.tables.evidence.matrix_shape import SMALL, Square, best_square, oblong
+from sirlib.reading.tables.evidence.ties import find_tie
+from sirlib.reading.tables.readers.adjacency_list import AdjacencyList
+from sirlib.reading.tables.readers.doubts import rival
+from sirlib.reading.tables.readers.edge_list import EdgeList, Pairs
+from sirlib.reading.tables.readers.matrix import Matrix
+from sirlib.reading.tables.refusals import not_square, refuse_other_tables
 from sirlib.reading.tables.separator import find_separator
 from sirlib.reading.tables.splitting import split
 from sirlib.reading.tables.table import Table
-from sirlib.reading.tables.ties import find_tie
-from sirlib.reading.tables.top import Top, find_top, title_notes
-from sirlib.reading.tables.value_evidence import Evidence
+from sirlib.reading.tables.top import Ends, Top, find_top, title_notes
 from sirlib.reading.tables.values import is_numeric
 
 Plan = EdgeList | Pairs | AdjacencyList | Matrix
@@ -31,6 +27,8 @@ Decision = tuple[Plan, list[str]]  # with notes on what was inferred
 
 
 def read_table(text: str, file: Path, options: Options) -> Listing:
+    if re.match("sep=.\n", text):  # a hint for Excel
+        text = text[5:]
     table = split(text, find_separator(text))
     plan, notes = decide(table, ".adjlist" in file.suffixes, options)
     listing = plan.read(table, options)
@@ -56,8 +54,8 @@ def decide(table: Table, named_adjlist: bool, options: Options) -> Decision:
     if lists and list_grade >= Grade.LIKELY:
         return _as_lists(table, lists, options)
     if not list_grade and (matrix := oblong(table, insist=False)):
-        raise _not_square(table, matrix, options)
-    _refuse_other_tables(table)
+        raise not_square(table, matrix, options)
+    refuse_other_tables(table)
     possible = {"matrix": square and len(square.matrix.columns) > 2, "adjlist": list_grade}
     rivals = [rival(format, options) for format, grade in possible.items() if grade]
     return _as_pairs(table, rivals, options)
@@ -72,45 +70,20 @@ def _as_matrix(
             raise ValueError("an adjacency matrix needs rows of numbers, all of one length")
         uneven = (table.lengths[matrix.first :] < matrix.columns.stop).any()
         if uneven or not matrix.header or not matrix.row_labels:
-            raise _not_square(table, matrix, options)
+            raise not_square(table, matrix, options)
         return matrix, []
     matrix, n = square.matrix, len(square.matrix.columns)
     bare = not matrix.header and not matrix.row_labels
-    if (
-        options.format
-        or square.grade == Grade.CERTAIN
-        or (n > SMALL and square.grade == Grade.LIKELY and not bare)
-    ):
-        return matrix, []
+    notes = [
+        "paired the rows with the columns in order, since their labels differ"
+    ] * square.by_order
+    sure = square.grade == Grade.CERTAIN or (square.grade == Grade.LIKELY and n > SMALL)
+    if options.format or (sure and not bare):
+        return matrix, notes
     note = f"read as an adjacency matrix of {n:,} vertices" + ", numbered from 1" * bare
-    if n <= SMALL or square.grade < Grade.LIKELY:
+    if not sure:
         note += f" ({', and '.join(rival(format, options) for format in rivals)})"
-    return matrix, [note]
-
-
-def _not_square(table: Table, matrix: Matrix, options: Options) -> ValueError:
-    height, width = len(table) - matrix.first, len(matrix.columns)
-    lengths = table.lengths[matrix.first :]
-    if (short := lengths < matrix.columns.stop).any():
-        row = matrix.first + int(short.argmax())
-        entries = max(table.lengths[row] - matrix.columns.start, 0)
-        return ValueError(
-            f"this looks like an adjacency matrix, but line {table.lines[row]} has {entries:,} of "
-            f"its {width:,} entries; fill each row with zeros, or for a list of neighbours pass "
-            f"{options.spell('format', 'adjlist')}"
-        )
-    shape = f"{counted(height, 'row')} and {width:,} columns"
-    if matrix.header and matrix.row_labels:
-        way_on = (
-            f"to join each row to its columns by label, pass {options.spell('format', 'matrix')}"
-        )
-    else:
-        way_on = "for two kinds of vertex, label both the rows and the columns"
-    return ValueError(
-        f"this looks like a matrix of {shape}, but an adjacency matrix is square, with the same "
-        "vertices on both sides; it may be cut short, have a blank row or a margin of totals, or "
-        f"be two-mode or a table of vertices; {way_on}"
-    )
+    return matrix, [note, *notes]
 
 
 def _as_lists(table: Table, lists: Lists, options: Options) -> Decision:
@@ -130,31 +103,6 @@ def _as_lists(table: Table, lists: Lists, options: Options) -> Decision:
             + ")"
         )
     return plan, notes
-
-
-def _refuse_other_tables(table: Table) -> None:
-    first = table.sample[0]
-    if len(table) > 1 and table.lengths.max() == 1:
-        raise ValueError(
-            "every line has one field, so this lists vertices or degrees and not edges, unless "
-            "its separator is none of space, tab, comma, semicolon and bar; for a list of "
-            "degrees, use Tabulated.from_degrees"
-        )
-    last = table.sample[-1]
-    sideways = len(table) == 2 and len(first) == len(last) > SMALL and {*first[1:]} & {*last[1:]}
-    if sideways and all(cell.isdecimal() for cell in first[1:] + last[1:]):
-        raise ValueError("this looks like a list of edges on its side; transpose it")
-    if len(first) == 2 and all(cell.isdecimal() and len(cell) < 12 for cell in first):
-        ragged = table.lengths[1:].max(initial=0) > 2
-        if (
-            ragged
-            and len(table) - 1 <= int(first[0])
-            and table.lengths[1:].sum() == 2 * int(first[1])
-        ):
-            raise ValueError(
-                "this is a METIS file; delete its first line and start each other line with its "
-                "number, which makes it an adjacency list"
-            )
 
 
 def _as_pairs(table: Table, rivals: list[str], options: Options) -> Decision:

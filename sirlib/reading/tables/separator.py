@@ -30,7 +30,7 @@ def find_separator(text: str) -> str:
     if lines and "\t" not in lines[0].strip(SPACE):  # then a tab beside spaced words is padding
         lines = [bare if " " in (bare := line.strip(SPACE)) else line for line in lines]
     body = lines[1:] or lines  # the first may be a title
-    if body and all(map(_HEAD_AND_COLON.fullmatch, body)):
+    if body and (all(map(_HEAD_AND_COLON.fullmatch, body)) or _has_tight_colons(body)):
         return ":"
     shares = {mark: sum(mark in line for line in body) for mark in "\t;,|"}
     # Where rows tie, a first line that has the mark too decides.
@@ -51,6 +51,18 @@ def find_separator(text: str) -> str:
         return " "
     mixed = mark == "\t" and others and not any(" " in line for line in marked)
     return " " if mixed else mark
+
+
+def _has_tight_colons(lines: list[str]) -> bool:
+    """As in 1:4,5, and not as in a clock time or a prefix such as user:Ana."""
+    if not all(re.fullmatch(r"[^:,;|\s]++:[^:]*+", line) for line in lines):
+        return False
+    heads, _, tails = zip(*(line.partition(":") for line in lines), strict=True)
+    if len(set(heads)) < len(heads) or all(re.match(r"\d\d?:[0-5]\d\b", x) for x in lines):
+        return False
+    firsts = [re.split(r"[,;|\s]", tail)[0] for tail in tails if tail]
+    numbered = all(word.isdecimal() for word in (*heads, *firsts))
+    return numbered or 2 * sum(first in heads for first in firsts) > len(firsts)
 
 
 def _of_first_line(lines: list[str]) -> str:

@@ -11,6 +11,7 @@ from sirlib.reading.tables.table import Table
 from sirlib.reading.tables.values import counts_up, is_numeric, is_typed, is_unknown
 
 Rows = list[list[str]]
+Ends = tuple[int, int]  # the columns of an edge's two ends
 
 
 @dataclass(frozen=True)
@@ -104,6 +105,8 @@ def _is_title(cells: list[str], below: Rows, width: int) -> bool:
 
 
 def _is_header(cells: list[str], below: Rows, width: int) -> bool:
+    if cells == ["", "", "0"]:
+        return True  # pandas, for a stacked matrix
     if width < 2 or sum(map(bool, cells)) < 2:
         return False
     full = [row[:50] for row in below if len(row) == width and row != cells]
@@ -130,7 +133,9 @@ def _is_header(cells: list[str], below: Rows, width: int) -> bool:
         return True  # R and pandas give the row numbers no name
     if any(not is_unknown(name) for name in typed):
         return cells[-1].lower() not in ("na", "nan", "null")
-    return bool(full) and (all(map(names.is_role, cells[:2])) or _above_codes(cells, full))
+    if not full or (names.end_pairs(full[0][:2]) and _is_header(full[0], below[1:], width)):
+        return False  # a title above the header
+    return all(map(names.is_role, cells[:2])) or _above_codes(cells, full)
 
 
 def _shape(cell: str) -> str:

@@ -11,6 +11,7 @@ from sirlib.reading.labels import UNKNOWN, among, as_integer, visible
 from sirlib.reading.tables.table import Table
 
 _NUMBER = re.compile(r"[-+]?(?:[0-9]++[.,]?[0-9]*+|[.,][0-9]++)(?:[eE][-+]?[0-9]++)?")
+_THOUSANDS = re.compile(r"([1-9][0-9]{0,2}(?:[ ,.'][0-9]{3}){1,5})(?:[.,]([0-9]{1,20}))?")
 _MOMENT = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{2,4}(?:[ T].*)?|\d{1,2}:\d\d(?::[\d.]+)?")
 _ANSWERS = dict.fromkeys(
     ["true", "yes", "y", "x", "✓", "T", "present", "wahr", "ja", "vrai", "oui", "sí"], 1.0
@@ -36,6 +37,8 @@ def strength(cell: str) -> float | None:
     """A number, with 1 for yes and 0 for no. NaN if it is blank or unknown, None if other text."""
     if is_numeric(bare := cell.removesuffix("%").rstrip()):
         return value if math.isfinite(value := number(bare)) else math.nan
+    if grouped := _THOUSANDS.fullmatch(cell):
+        return float(re.sub(r"\D", "", grouped[1]) + "." + (grouped[2] or "0"))
     if is_unknown(cell) or cell.lower().lstrip("+-") in ("inf", "infinity"):
         return math.nan
     return _ANSWERS.get(cell, _ANSWERS.get(cell.lower()))
@@ -97,3 +100,18 @@ def overlap(one: set[str], other: set[str]) -> float:
 def loop_share(one: Sequence[str], other: Sequence[str]) -> float:
     """Nobody meets themselves, but two people's ages are often equal."""
     return sum(a == b != "" for a, b in zip(one, other, strict=True)) / max(len(one), 1)
+
+
+def is_complete(pairs: Ints, n: int) -> bool:
+    if 2 * len(pairs) < n * (n - 1):
+        return False
+    met = np.eye(n + 1, dtype=bool)  # the last row and column take the missing ends
+    met[pairs[:, 0], pairs[:, 1]] = met[pairs[:, 1], pairs[:, 0]] = True
+    return bool(met[:n, :n].all())
+
+
+def items(cell: str, inner: str) -> list[str]:
+    """The labels in a cell such as "a; b", or "['a', 'b']" as Python prints a list."""
+    if listed := re.fullmatch(r"[\[{(](.*)[\]})]", cell.strip(), re.DOTALL):
+        return [x.strip(" '\"") for x in listed[1].split(inner) if x.strip()]
+    return [x.strip() for x in cell.split(None if inner == " " else inner) if x.strip()]

@@ -1,6 +1,5 @@
 """The reader for tables with a row for each vertex: adjacency lists and nomination tables."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,10 +10,11 @@ from sirlib.model.conversion import counted
 from sirlib.reading.labels import NO_ONE, UNKNOWN, Vertices, identify, is_code, likely_codes
 from sirlib.reading.listing import Listing, code_notes
 from sirlib.reading.options import Options
-from sirlib.reading.tables import doubts
+from sirlib.reading.tables.readers import doubts
+from sirlib.reading.tables.readers.vertices import data_rows, vertices_in
 from sirlib.reading.tables.table import Table, ramps
 from sirlib.reading.tables.top import Top
-from sirlib.reading.tables.vertices import data_rows, vertices_in
+from sirlib.reading.tables.values import items
 
 
 @dataclass(frozen=True)
@@ -55,13 +55,6 @@ class AdjacencyList:
         return _without_padding(Listing(pairs, labels, notes), heads, options)
 
 
-def items(cell: str, inner: str) -> list[str]:
-    """The labels in a cell such as "a; b", or "['a', 'b']" as Python prints a list."""
-    if listed := re.fullmatch(r"[\[{(](.*)[\]})]", cell.strip(), re.DOTALL):
-        return [x.strip(" '\"") for x in listed[1].split(inner) if x.strip()]
-    return [x.strip() for x in cell.split(None if inner == " " else inner) if x.strip()]
-
-
 def _in_lists(
     table: Table, cells: Ints, columns: Ints, heads: int, inner: str, options: Options
 ) -> tuple[Vertices, Ints]:
@@ -96,4 +89,4 @@ def _without_padding(listing: Listing, heads: Ints, options: Options) -> Listing
     numbers = np.append(np.where(kept, np.cumsum(kept) - 1, NO_ONE), NO_ONE)
     labels = [label for label, keep in zip(labels, kept, strict=True) if keep]
     notes += code_notes(list(dict.fromkeys(suspects + likely_codes(labels))), options)
-    return Listing(numbers[pairs[kept[pairs[:, 1]]]], labels, notes + doubts.of_rounding(labels))
+    return Listing(numbers[pairs[kept[pairs[:, 1]]]], labels, notes + doubts.of_spelling(labels))

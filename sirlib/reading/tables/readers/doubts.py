@@ -7,16 +7,15 @@ import numpy as np
 from sirlib import _arguments as check
 from sirlib._arguments import Floats, Ints
 from sirlib.model.conversion import counted
-from sirlib.reading.labels import NO_ONE, likely_codes
+from sirlib.reading.labels import NO_ONE, alike, likely_codes
 from sirlib.reading.listing import Listing, code_notes
 from sirlib.reading.options import Options
 from sirlib.reading.tables import names
-from sirlib.reading.tables.ends import Ends
 from sirlib.reading.tables.table import Table
-from sirlib.reading.tables.ties import is_complete
-from sirlib.reading.tables.top import Top
-from sirlib.reading.tables.values import counts_up, is_numeric
+from sirlib.reading.tables.top import Ends, Top
+from sirlib.reading.tables.values import counts_up, is_complete, is_numeric, items
 
+_ROUNDED = re.compile(r"E\+(?<=[0-9]E\+)(?:1[1-9]|[2-9][0-9])\0")
 _MARKS = ("#", "%", "//")
 _KINDS = {
     "edgelist": "the rows are edges",
@@ -35,7 +34,7 @@ def of_rows(table: Table, top: Top, ends: Ends, listing: Listing, options: Optio
     # How often each vertex is in each column.
     counts = np.array([np.bincount(end + 1, minlength=len(labels) + 1)[1:] for end in pairs.T])
     codes = likely_codes(labels)
-    if "0" not in codes and _is_one_sided_zero(pairs, labels, counts):
+    if "0" not in codes and _is_one_sided_zero(pairs, labels, counts, top.name(ends[0])):
         codes.append("0")
     return [
         *code_notes(codes, options),
@@ -43,16 +42,20 @@ def of_rows(table: Table, top: Top, ends: Ends, listing: Listing, options: Optio
         *_of_columns(top, ends, counts, options),
         *_of_comments(table, top, ends, labels),
         *_of_joined_labels(top, ends, labels, options),
-        *of_rounding(labels),
+        *of_spelling(labels),
     ]
 
 
-def _is_one_sided_zero(pairs: Ints, labels: list[str], counts: Ints) -> bool:
-    """Whether 0 is a hub in one column alone, and not because the smaller end always comes so."""
+def _is_one_sided_zero(pairs: Ints, labels: list[str], counts: Ints, name: str) -> bool:
+    """Whether 0 is common in one column alone, and not because the smaller end always comes so."""
     if "0" not in labels:
         return False
     zero = labels.index("0")
-    if counts[:, zero].min() or counts[:, zero].max() < max(counts.sum(axis=0).max(), 3):
+    first, second = counts[:, zero]
+    if names.is_vertex(name) and not first and counts[0].max() == 1:
+        return True  # every vertex has its own row, and 0 has none
+    named_by_others = names.is_role(name) and second > 1
+    if (first and second) or not (named_by_others or first + second >= max(counts.sum(0).max(), 3)):
         return False
     if not all(label.isdecimal() and len(label) < 19 for label in labels):
         return False
@@ -64,13 +67,10 @@ def _of_first_row(
     table: Table, top: Top, listing: Listing, degrees: Ints, options: Options
 ) -> list[str]:
     pairs, labels, _ = listing
-    if len(labels) < 3 or pairs[0].tolist() != [0, 1]:
+    if top.header or len(labels) < 3 or pairs[0].tolist() != [0, 1]:
         return []
     line, first = table.lines[top.first], labels[:2]
     alone = degrees[:2].tolist() == [1, 1]
-    if top.header:
-        odd = alone and not any(map(is_numeric, first)) and all(map(is_numeric, labels[2:20]))
-        return [f"read line {line} as an edge (if it is a second header, start it with #)"] * odd
     if not any(map(is_numeric, first)):
         named = names.end_pairs(first) and "".join(first).isalpha() and first[0] not in "aA"
         if not (alone or named):
@@ -94,8 +94,10 @@ def _of_columns(top: Top, ends: Ends, counts: Ints, options: Options) -> list[st
     if options.columns or options.format or counts[0].sum() < 2 or names.end_pairs(header):
         return []
     unshared = not counts.min(axis=0).any() and np.count_nonzero(counts[0]) > 1
-    described = counts[0].max() == 1 and names.is_attribute(header[1])
-    described &= not names.is_attribute(header[0])
+    few_values = 3 * np.count_nonzero(counts[1]) <= counts[1].sum()
+    categories = names.is_vertex(header[0]) and not names.is_role(header[1]) and few_values
+    attribute = names.is_attribute(header[1]) and not names.is_attribute(header[0])
+    described = counts[0].max() == 1 and (attribute or categories)
     if not unshared and not described:
         return []
     cause = "the two columns share no value" if unshared else f"each row has one {header[1]!r}"
@@ -127,7 +129,7 @@ def _of_joined_labels(top: Top, ends: Ends, labels: list[str], options: Options)
     known = set(labels) if marks else set()
     for mark in marks:
         for label in labels:
-            if mark in label and known.issuperset(part.strip() for part in label.split(mark)):
+            if mark in label and known.issuperset(items(label, mark)):
                 columns = options.spell("columns", top.cite(*ends))
                 return [
                     f"kept {check.shown(label)} as one vertex (if it lists several, pass "
@@ -136,16 +138,18 @@ def _of_joined_labels(top: Top, ends: Ends, labels: list[str], options: Options)
     return []
 
 
-def of_rounding(labels: list[str]) -> list[str]:
-    if not (
-        rounded := re.search(r"E\+(?<=[0-9]E\+)(?:1[1-9]|[2-9][0-9])\0", "\0".join([*labels, ""]))
-    ):
-        return []
-    label = next(label for label in labels if label.endswith(rounded[0][:-1]))
-    return [
-        f"kept labels such as {label!r}, which a spreadsheet may have rounded so that several "
-        "vertices became one (save the column as text)"
-    ]
+def of_spelling(labels: list[str]) -> list[str]:
+    notes = []
+    if pair := alike(labels):
+        one, other = map(check.shown, pair)
+        notes.append(f"kept {one} and {other} as two vertices (if they are one, respell them)")
+    if rounded := _ROUNDED.search("\0".join([*labels, ""])):
+        label = next(label for label in labels if label.endswith(rounded[0][:-1]))
+        notes.append(
+            f"kept labels such as {label!r}, which a spreadsheet may have rounded so that several "
+            "vertices became one (save the column as text)"
+        )
+    return notes
 
 
 def of_completeness(listing: Listing, options: Options) -> list[str]:

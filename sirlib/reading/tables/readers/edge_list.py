@@ -9,12 +9,11 @@ from sirlib.model.conversion import counted
 from sirlib.reading.labels import NO_ONE, as_integer, likely_codes
 from sirlib.reading.listing import Listing
 from sirlib.reading.options import Options
-from sirlib.reading.tables import doubts
-from sirlib.reading.tables.ends import Ends
+from sirlib.reading.tables.readers import doubts
+from sirlib.reading.tables.readers.vertices import data_rows, vertices_in
 from sirlib.reading.tables.table import Table
-from sirlib.reading.tables.top import Top
+from sirlib.reading.tables.top import Ends, Top
 from sirlib.reading.tables.values import is_numeric, strengths
-from sirlib.reading.tables.vertices import data_rows, vertices_in
 
 
 @dataclass(frozen=True)

@@ -1,16 +1,16 @@
 """The evidence that each row of a table is a vertex and its neighbours."""
 
-from itertools import chain
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 from sirlib.reading.labels import as_integer, is_code, visible
 from sirlib.reading.options import Options
 from sirlib.reading.tables import names
-from sirlib.reading.tables.adjacency_list import AdjacencyList, items
-from sirlib.reading.tables.grades import Grade
+from sirlib.reading.tables.evidence.grades import Grade
+from sirlib.reading.tables.readers.adjacency_list import AdjacencyList
 from sirlib.reading.tables.table import Table
-from sirlib.reading.tables.top import Rows, Top, recurs
-from sirlib.reading.tables.values import counts_up, is_numeric, is_unknown, measures
+from sirlib.reading.tables.top import Rows, Top, find_top, recurs
+from sirlib.reading.tables.values import counts_up, is_numeric, is_unknown, items, measures
 
 _ROWS = 2000
 
@@ -32,7 +32,7 @@ def best_lists(table: Table, announced: bool, options: Options) -> Lists | None:
         rows = [_pick(row, [head, *neighbours]) for row in table.sample[top.first :][:_ROWS]]
         inner = _inner(table, top, head, rows, True)
         return Lists(Grade.CERTAIN, AdjacencyList(top, head, tuple(neighbours), inner))
-    if top.header and (nominations := _nominations(table, top)):
+    if top.header and (nominations := _nominations(table, top) or _shared_cell(table, top)):
         return nominations
     rows = [[as_integer(cell) for cell in row] for row in table.sample[top.first :][:_ROWS]]
     if not _has_own_rows(rows) and not options.format and table.separator != ":":
@@ -86,12 +86,14 @@ def _is_apart(table: Table, place: int) -> bool:
     words = [cell for cell in cells if not is_unknown(cell) and not is_numeric(cell)]
     if not words or is_numeric(cells[0]) or recurs(words, below, cells):
         return False
-    heads = [row[0] for row in below[-20:]]
+    heads = [row[0] for row in below[len(below) // 2 :][-20:]]
     if all(map(is_numeric, heads)):
         return True
     if len(words) == 1:  # unless it is a vertex with no neighbours
         return " " in words[0] and words[0].count(" ") > max(x.count(" ") for x in heads)
     if names.is_role(words[0]) and names.is_role(words[1].rstrip("0123456789")):
+        return True
+    if any(map(names.is_vertex, words)) and any(map(names.is_nominee, words)):
         return True
     if _heads_among(table, 0, set(words[1:])) - {words[0]}:
         return False  # its neighbours have rows of their own, beyond the sample
@@ -169,6 +171,19 @@ def _nomination_grade(table: Table, rows: Rows, head: int, header: list[str], st
     return Grade.LIKELY if padded or spread or len(rows[0]) > 3 else Grade.POSSIBLE
 
 
+def _shared_cell(table: Table, top: Top) -> Lists | None:
+    """A header such as id, age, friends, where one cell holds all the friends."""
+    header = top.header or []
+    head = next((k for k, name in enumerate(header[:6]) if names.is_vertex(name)), None)
+    column = next((k for k, name in enumerate(header) if names.is_nominee(name)), None)
+    if head is None or column is None or len(header) < 3:
+        return None
+    rows = [_pick(row, [head, column]) for row in table.sample[top.first :][:_ROWS]]
+    if _has_own_rows(rows) and (inner := _inner(table, top, head, rows, asked=False)):
+        return Lists(Grade.LIKELY, AdjacencyList(top, head, (column,), inner))
+    return None
+
+
 def _inner(table: Table, top: Top, head: int, rows: Rows, asked: bool) -> str | None:
     """What separates the neighbours, if they share a cell."""
     cells = [cell for row in rows for cell in row[1:] if cell]
@@ -194,7 +209,7 @@ def _inner_marks(rows: Rows) -> list[str]:
 
 def _grade(table: Table, top: Top, rows: Rows) -> Grade:
     later = [cell for row in rows for cell in row[2:] if cell]
-    header = top.header or []
+    header = top.header or find_top(table, None).header or []
     if not later or len(rows) < 3 or measures(later) or not _is_simple(rows):
         return Grade.NONE
     if any(name and (names.is_measure(name) or names.is_attribute(name)) for name in header):
@@ -207,7 +222,11 @@ def _grade(table: Table, top: Top, rows: Rows) -> Grade:
         return Grade.NONE
     if _share_known(later, heads | {row[1] for row in rows if row[1:]}) < 0.5:
         return Grade.NONE
-    degrees = {_degree(row, heads) for row in rows}
+    real = [cell for cell in later if cell in heads or not is_code(cell)]
+    if len(set(real)) < 0.2 * min(len(real), len(rows)):
+        return Grade.NONE  # a few values again and again are flags or weights
+    padding = _padding(rows, heads)
+    degrees = {sum(cell not in padding for cell in row[1:]) for row in rows}
     if header[:1] == [""] and len(degrees) == 1 and counts_up([row[0] for row in rows]):
         return Grade.NONE
     worded = not any(map(is_numeric, later))
@@ -223,9 +242,8 @@ def _grade(table: Table, top: Top, rows: Rows) -> Grade:
     return Grade.LIKELY if max(degrees) > 2 and _share_known(cells, heads) > 0.9 else Grade.POSSIBLE
 
 
-def _degree(row: list[str], heads: set[str]) -> int:
-    """The number of neighbours, once one kind of padding is cut from the end."""
-    cells = [cell for cell in row[1:] if cell]
-    if cells and cells[-1] not in heads and is_code(cells[-1]):
-        return cells.index(cells[-1])
-    return len(cells)
+def _padding(rows: Rows, heads: set[str]) -> set[str]:
+    """The blank, and the codes that have no row and that no neighbour ever follows."""
+    codes = {cell for row in rows for cell in row[-1:] if cell not in heads and is_code(cell)}
+    followed = {a for row in rows for a, b in pairwise(row) if a != b and b}
+    return {""} | (codes - followed)

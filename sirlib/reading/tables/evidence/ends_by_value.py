@@ -7,9 +7,8 @@ import numpy as np
 from sirlib import _arguments as check
 from sirlib.reading.options import Options
 from sirlib.reading.tables import names
-from sirlib.reading.tables.ends import Ends
 from sirlib.reading.tables.table import Table
-from sirlib.reading.tables.top import Top, columns_of
+from sirlib.reading.tables.top import Ends, Top, columns_of
 from sirlib.reading.tables.values import (
     is_numeric,
     loop_share,
@@ -27,10 +26,11 @@ class Evidence:
     def __init__(self, table: Table, top: Top) -> None:
         self._table, self._top = table, top
         self._columns = columns = columns_of(table, top)[:12]
+        header = top.header if top.header and any(top.header[:2]) else []
         self._possible = [
             place
             for place, column in enumerate(columns)
-            if not (top.header and place < len(top.header) and names.is_measure(top.name(place)))
+            if not (place < len(header) and names.is_measure(header[place]))
             if not measures(column)
         ]
         self._seen = {place: named_in(columns[place]) for place in self._possible}
@@ -39,10 +39,14 @@ class Evidence:
         }
 
     def clear_ends(self) -> Ends | None:
+        ends = self._standing_out()
+        described = ends and ends[0] and names.is_attribute(self._top.name(ends[0]))
+        return None if described and self._lists_vertices() else ends
+
+    def _standing_out(self) -> Ends | None:
         possible, columns = self._possible, self._columns
         if possible in ([0, 1], [1, 2]) or (self._top.header and len(possible) == 2):
-            described = possible[0] and names.is_attribute(self._top.name(possible[0]))
-            return None if described and self._lists_vertices() else (possible[0], possible[1])
+            return possible[0], possible[1]
         if (best := self._most_alike(1 / 3)) is None and len(self._table) > len(self._table.sample):
             self._see_all()  # the top of a long sorted list may not show it
             best = self._most_alike(1 / 3)
@@ -107,7 +111,8 @@ class Evidence:
         if len(ids) < 3 or len(set(ids)) < len(ids):
             return False
         for (i, j), loops in self._loops.items():
-            if i and not loops and overlap(self._seen[i], self._seen[j]) > 0.2:
+            described = names.is_attribute(top.name(i)) and names.is_attribute(top.name(j))
+            if i and not loops and not described and overlap(self._seen[i], self._seen[j]) > 0.2:
                 return False
         if names.is_vertex(top.name(0)) or any(map(names.is_attribute, top.header or [])):
             return True

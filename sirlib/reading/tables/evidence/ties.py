@@ -10,10 +10,9 @@ from sirlib.model.conversion import counted
 from sirlib.reading.labels import identify
 from sirlib.reading.options import Options
 from sirlib.reading.tables import names
-from sirlib.reading.tables.ends import Ends
 from sirlib.reading.tables.table import Table
-from sirlib.reading.tables.top import Top, columns_of
-from sirlib.reading.tables.values import counts_up, rises, strength, strengths
+from sirlib.reading.tables.top import Ends, Top, columns_of
+from sirlib.reading.tables.values import counts_up, is_complete, rises, strength, strengths
 
 
 def find_tie(table: Table, top: Top, ends: Ends, options: Options) -> tuple[int | None, list[str]]:
@@ -105,14 +104,6 @@ def _has_every_pair(table: Table, firsts: Ints, ends: Ends, options: Options) ->
     numbers, labels, _ = identify(codes, spellings, np.arange(codes.size) % 2, options.missing)
     pairs, n = numbers.reshape(-1, 2), len(labels)
     return n > 3 and is_complete(pairs, n) and not pd.DataFrame(pairs).duplicated().any()
-
-
-def is_complete(pairs: Ints, n: int) -> bool:
-    if 2 * len(pairs) < n * (n - 1):
-        return False
-    met = np.eye(n + 1, dtype=bool)  # the last row and column take the missing ends
-    met[pairs[:, 0], pairs[:, 1]] = met[pairs[:, 1], pairs[:, 0]] = True
-    return bool(met[:n, :n].all())
 
 
 def _only(candidates: list[int], top: Top, ends: Ends, options: Options) -> int:

@@ -5,7 +5,7 @@ from itertools import combinations
 
 from sirlib.reading.tables import names
 from sirlib.reading.tables.table import Table
-from sirlib.reading.tables.top import Top, columns_of
+from sirlib.reading.tables.top import Ends, Top, columns_of
 from sirlib.reading.tables.values import (
     counts_up,
     is_numeric,
@@ -16,7 +16,6 @@ from sirlib.reading.tables.values import (
     overlap,
 )
 
-Ends = tuple[int, int]
 _Columns = list[tuple[str, ...]]
 
 

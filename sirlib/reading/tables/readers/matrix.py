@@ -16,7 +16,7 @@ from sirlib.reading.listing import (
     without_missing,
 )
 from sirlib.reading.options import Options
-from sirlib.reading.tables import doubts
+from sirlib.reading.tables.readers import doubts
 from sirlib.reading.tables.table import Table
 from sirlib.reading.tables.values import strengths
 

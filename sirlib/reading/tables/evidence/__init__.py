@@ -1,0 +1,1 @@
+"""What speaks for each kind of table, and where its parts are."""
