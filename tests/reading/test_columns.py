@@ -86,7 +86,7 @@ def test_spaces_in_labels_are_named_as_a_cause(read, rows):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        ("id,room\n11,2A\n12,2A\n13,2B\n", "share no value"),
+        ("id,room\n11,2A\n12,2A\n13,2B\n14,2B\n", "share no value"),
         ("Ana\tnurse\nBo\tnurse\nCy\tporter\n", "share no value"),
         ("name,sex,age\nAna,f,31\nBo,m,45\nCy,m,27\n", "share no value"),
         ("id,vaccinated\n1,0\n2,1\n3,1\n4,0\n5,1\n6,1\n", "each row has one 'vaccinated'"),
@@ -96,6 +96,7 @@ def test_spaces_in_labels_are_named_as_a_cause(read, rows):
 def test_a_table_of_people_is_pointed_out(read, content, cause):
     read(content)
     assert cause in read.notice and "table of vertices" in read.notice
+    assert "'2A'" not in read.notice
     read(content, columns=(0, 1))
     assert "table of vertices" not in read.notice
 
@@ -130,6 +131,11 @@ def test_scales_in_a_table_of_people_are_not_suggested_as_ends(read):
 def test_a_header_among_numbers_is_pointed_out(read, top, doubt):
     read(f"{top}\n{NUMBERS}")
     assert doubt in read.notice
+
+
+def test_paired_names_hold_though_two_other_columns_overlap(read):
+    content = "time,V1,V2,sign,mask\n0,D,C,-1,1\n20,D,B,1,1\n40,D,E,1,1\n"
+    assert read(content) == edges("D-C D-B D-E")
 
 
 @pytest.mark.parametrize("rows", [NUMBERS, "P1,P2\nP2,P3\nP3,P1\n"])

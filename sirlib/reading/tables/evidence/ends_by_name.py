@@ -68,8 +68,10 @@ def _fits(top: Top, columns: _Columns, pair: Ends) -> bool:
     rest = [k for k, column in enumerate(columns[:12]) if k not in pair and not measures(column)]
     if rest[:2] == [0, 1] and all(names.is_role(top.name(k)) for k in (0, 1)):
         return False
+    rest = [k for k in rest if not names.is_measure(top.name(k)) and not counts_up(columns[k])]
     seen = {k: named_in(columns[k]) for k in (*rest, *pair)}
-    rival = max((overlap(seen[i], seen[j]) for i, j in combinations(rest, 2)), default=0)
+    others = [(i, j) for i, j in combinations(rest, 2) if not loop_share(columns[i], columns[j])]
+    rival = max((overlap(seen[i], seen[j]) for i, j in others), default=0)
     shared = overlap(seen[pair[0]], seen[pair[1]])
     return loop_share(one, other) <= 1 / 3 and shared >= rival / 2 and not (rival and measures(one))
 

@@ -60,7 +60,7 @@ def _are_sparse(entries: Floats) -> bool:
     if np.isin(values, [0, 1]).all():
         return bool(values.any())
     zeros = (values == 0).mean(axis=0)
-    return zeros.size > 4 and zeros[:2].min() > 0.3 and zeros.mean() > 0.3
+    return min(values.shape) > 4 and zeros[:2].min() > 0.3 and zeros.mean() > 0.3
 
 
 def _graded(table: Table, matrix: Matrix, entries: Floats) -> Square:

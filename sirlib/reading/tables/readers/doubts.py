@@ -7,7 +7,7 @@ import numpy as np
 from sirlib import _arguments as check
 from sirlib._arguments import Floats, Ints
 from sirlib.model.conversion import counted
-from sirlib.reading.labels import NO_ONE, alike, likely_codes
+from sirlib.reading.labels import NO_ONE, alike, is_code, likely_codes
 from sirlib.reading.listing import Listing, code_notes
 from sirlib.reading.options import Options
 from sirlib.reading.tables import names
@@ -34,6 +34,8 @@ def of_rows(table: Table, top: Top, ends: Ends, listing: Listing, options: Optio
     # How often each vertex is in each column.
     counts = np.array([np.bincount(end + 1, minlength=len(labels) + 1)[1:] for end in pairs.T])
     codes = likely_codes(labels)
+    if not counts.min(axis=0).any():  # with two kinds of label, a word among numbers is no code
+        codes = list(filter(is_code, codes))
     if "0" not in codes and _is_one_sided_zero(pairs, labels, counts, top.name(ends[0])):
         codes.append("0")
     return [
