@@ -5,6 +5,7 @@ import statistics
 import subprocess
 import sys
 import time
+import warnings
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -193,18 +194,18 @@ def reading() -> None:
         "an adjacency list of 5,000,000 edges": adjacency_list,
         "a 5,000 × 5,000 matrix": matrix,
     }
-    times = []
-    for job, write in jobs.items():
-        results = []
-        with TemporaryDirectory() as folder:
+    with TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+        paths = [Path(folder, f"{number}.txt") for number in range(len(jobs))]
+        for path, (job, write) in zip(paths, jobs.items(), strict=True):
+            results = []
             for share in (0.2, 1):
-                write(path := Path(folder, "graph.txt"), share)
+                write(path, share)
                 results.append(in_new_process(f"sl.read_graph({str(path)!r})"))
-        (short, small), (seconds, memory) = results
-        growth = f"{seconds / short:.1f}× the time and {memory / max(small, 1):.1f}× the memory"
-        row(f"Reading {job}", f"{seconds:.1f} s, {memory:,.0f} MB; {growth} of a fifth")
-        times.append(seconds)
-    row("Reading names against numbers", f"{times[1] / times[0]:.2f}× the time")
+            (short, small), (seconds, memory) = results
+            growth = f"{seconds / short:.1f}× the time and {memory / max(small, 1):.1f}× the memory"
+            row(f"Reading {job}", f"{seconds:.1f} s, {memory:,.0f} MB; {growth} of a fifth")
+        numbers, names = race(*(partial(sl.read_graph, path) for path in paths[:2]), rounds=3)
+    row("Reading names against numbers", f"{names / numbers:.2f}× the time")
 
 
 if __name__ == "__main__":
