@@ -53,7 +53,8 @@ def test_at_most_five_places_read_a_private_name():
 
 
 def test_every_section_that_the_code_cites_is_in_the_book():
-    book = "".join(path.read_text("utf-8") for path in PACKAGE.parent.glob("book/*.ipynb"))
+    pages = [*PACKAGE.parent.glob("book/*.ipynb"), *PACKAGE.parent.glob("book/reference/*.md")]
+    book = "".join(path.read_text("utf-8") for path in pages)
     cited = set(re.findall(r":ref:`([\w-]+)`", SOURCE))
     assert len(cited) > 10 and [label for label in cited if f"({label})=" not in book] == []
 

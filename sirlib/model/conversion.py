@@ -87,7 +87,8 @@ def sparse_pairs(matrix: Any) -> tuple[Ints, list[str]]:
 def from_sparse(matrix: Any) -> tuple[Graph, list[str]]:
     pairs, changes = sparse_pairs(matrix)
     graph, merges = simple_graph(pairs, matrix.shape[0])
-    return graph, changes + merges
+    directions = int("ignored directions" in changes)
+    return graph, changes[:directions] + merges + changes[directions:]
 
 
 def as_network(network: Any) -> DegreeLaw | Graph:
