@@ -65,8 +65,8 @@ def from_networkx(graph: Any) -> tuple[Graph, list[str]]:
     return result, changes
 
 
-def sparse_pairs(matrix: Any) -> tuple[Ints, list[str]]:
-    """The pairs that an adjacency matrix joins, and what they leave out."""
+def sparse_pairs(matrix: Any) -> tuple[Ints, list[str], list[str]]:
+    """The pairs that an adjacency matrix joins, and any notes on its directions and its weights."""
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or matrix.shape[0] == 0:
         raise ValueError(f"an adjacency matrix must be square, got shape {matrix.shape}")
     require_memory(f"a graph with n={matrix.shape[0]:,}", 24.0 * matrix.shape[0])
@@ -78,17 +78,15 @@ def sparse_pairs(matrix: Any) -> tuple[Ints, list[str]]:
     pattern = entries.astype(bool)
     directed = (pattern != pattern.T).nnz > 0
     arcs = pattern.tocoo() if directed else scipy.sparse.triu(pattern, format="coo")
-    changes = ["ignored directions"] * directed
-    if (entries.data != 1).any():
-        changes.append("ignored weights")
-    return np.column_stack([arcs.row, arcs.col]), changes
+    weighted = bool((entries.data != 1).any())
+    pairs = np.column_stack([arcs.row, arcs.col])
+    return pairs, ["ignored directions"] * directed, ["ignored weights"] * weighted
 
 
 def from_sparse(matrix: Any) -> tuple[Graph, list[str]]:
-    pairs, changes = sparse_pairs(matrix)
+    pairs, directions, weights = sparse_pairs(matrix)
     graph, merges = simple_graph(pairs, matrix.shape[0])
-    directions = int("ignored directions" in changes)
-    return graph, changes[:directions] + merges + changes[directions:]
+    return graph, directions + merges + weights
 
 
 def as_network(network: Any) -> DegreeLaw | Graph:

@@ -103,7 +103,7 @@ def _listing(file: Path, options: Options) -> Listing:
             f"vertices have attributes, got {options.labels!r}"
         )
     if format in _READERS:
-        listing = without_missing(_READERS[format](text, options), options)
+        listing = without_missing(_READERS[format](text, options), options.missing)
     else:
         listing = read_table(text, file, options)
     return listing._replace(notes=notes + listing.notes)

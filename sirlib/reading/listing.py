@@ -1,5 +1,6 @@
 """What every reader gives: the vertices and pairs that a file lists."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -31,17 +32,27 @@ def numbered_labels(n: int) -> list[str]:
 def from_entries(rows: Ints, columns: Ints, values: Floats, labels: list[str]) -> Listing:
     """The listing of an adjacency matrix, in which a pair and its mirror image are one edge."""
     matrix = scipy.sparse.coo_array((values, (rows, columns)), shape=(len(labels),) * 2)
-    pairs, notes = sparse_pairs(matrix)
-    return Listing(pairs, labels, notes)
+    pairs, directions, weights = sparse_pairs(matrix)
+    return Listing(pairs, labels, directions + weights)
 
 
-def without_missing(listing: Listing, options: Options) -> Listing:
-    absent = among(listing.labels, options.missing)
+def without_missing(listing: Listing, missing: Collection[str]) -> Listing:
+    return without_vertices(listing, among(listing.labels, missing))
+
+
+def without_vertices(listing: Listing, absent: Ints) -> Listing:
+    """The others are renumbered, and an end that was one of these becomes NO_ONE."""
     if not absent.any():
         return listing
-    numbers = np.where(absent, NO_ONE, np.cumsum(~absent) - 1)
+    # An end that is NO_ONE already finds the extra last entry.
+    numbers = np.append(np.where(absent, NO_ONE, np.cumsum(~absent) - 1), NO_ONE)
     labels = [label for label, gone in zip(listing.labels, absent, strict=True) if not gone]
     return Listing(numbers[listing.pairs], labels, listing.notes)
+
+
+def occurrences(ends: Ints, n: int) -> Ints:
+    """How often each of n vertices is among these ends, some of which may be NO_ONE."""
+    return np.bincount(ends - NO_ONE, minlength=n + 1)[1:]
 
 
 def code_notes(codes: list[str], options: Options) -> list[str]:

@@ -12,8 +12,7 @@ import numpy as np
 from sirlib import _arguments as check
 from sirlib.reading.labels import visible
 
-TABLES = ("edgelist", "pairs", "adjlist", "matrix")
-FORMATS = (*TABLES, "mtx", "pajek", "graphml", "gexf", "gml")
+FORMATS = ("edgelist", "pairs", "adjlist", "matrix", "mtx", "pajek", "graphml", "gexf", "gml")
 
 Spelling = Callable[[str, Any], str]
 

@@ -65,9 +65,10 @@ class Declared:
 
     def _name_attribute(self) -> str | None:
         for name, values in self.attributes.items():
+            if name.lower() not in ("name", "label", "names", "title"):
+                continue
             complete = len(set(values.values()) - {""}) == len(self.ids)
-            named = name.lower() in ("name", "label", "names", "title")
-            if named and complete and any(values[v] != id for v, id in enumerate(self.ids)):
+            if complete and any(values[v] != id for v, id in enumerate(self.ids)):
                 return name
         return None
 

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from sirlib._arguments import Ints
 from sirlib.reading.options import Options
 from sirlib.reading.tables import names
 from sirlib.reading.tables.table import Table
@@ -57,6 +58,11 @@ def columns_of(table: Table, top: Top) -> list[tuple[str, ...]]:
     """The first columns, in the sample's rows of the usual length."""
     rows = [row[:50] for row in table.sample[top.first :] if len(row) == top.width]
     return list(zip(*rows, strict=True)) or [()] * min(top.width, 50)
+
+
+def full_rows(table: Table, top: Top) -> Ints:
+    """The first cell of each row of the usual length, through the whole table."""
+    return table.firsts[top.first :][table.lengths[top.first :] == top.width]
 
 
 def find_top(table: Table, columns: Sequence[int | str] | None) -> Top:

@@ -8,7 +8,7 @@ from sirlib import _arguments as check
 from sirlib.reading.options import Options
 from sirlib.reading.tables import names
 from sirlib.reading.tables.table import Table
-from sirlib.reading.tables.top import Ends, Top, columns_of
+from sirlib.reading.tables.top import Ends, Top, columns_of, full_rows
 from sirlib.reading.tables.values import (
     is_numeric,
     loop_share,
@@ -120,7 +120,7 @@ class Evidence:
 
     def _see_all(self) -> None:
         table, top = self._table, self._top
-        firsts = table.firsts[top.first :][table.lengths[top.first :] == top.width]
+        firsts = full_rows(table, top)
         for place in self._possible:
             self._seen[place] = set(table.distinct(firsts + np.int32(place))[1])
 

@@ -194,11 +194,12 @@ def _inner(table: Table, top: Top, head: int, rows: Rows, asked: bool) -> str | 
     marks = _inner_marks(rows)
     if not marks or measures(cells) and all(cell.count(marks[0]) == 1 for cell in cells):
         return None
+    if marks[0] != " " and (asked or names.is_nominee(top.name(1))):
+        return marks[0]
     lists = [labels for cell in cells if len(labels := items(cell, marks[0])) > 1]
     parts = list(chain(*lists))
     known = _heads_among(table, head, {*parts, *cells})
-    several = marks[0] != " " and (asked or names.is_nominee(top.name(1)))
-    return marks[0] if several or _share_known(parts, known) >= 0.6 else None
+    return marks[0] if _share_known(parts, known) >= 0.6 else None
 
 
 def _inner_marks(rows: Rows) -> list[str]:
@@ -209,9 +210,9 @@ def _inner_marks(rows: Rows) -> list[str]:
 
 def _grade(table: Table, top: Top, rows: Rows) -> Grade:
     later = [cell for row in rows for cell in row[2:] if cell]
-    header = top.header or find_top(table, None).header or []
     if not later or len(rows) < 3 or measures(later) or not _is_simple(rows):
         return Grade.NONE
+    header = top.header or find_top(table, None).header or []
     if any(name and (names.is_measure(name) or names.is_attribute(name)) for name in header):
         return Grade.NONE
     if len(header) >= top.width and names.end_pairs(header):

@@ -93,11 +93,11 @@ def _header(table: Table, first: int, columns: range, labelled: bool) -> list[st
     cells = table.row(first - 1)
     if labelled and len(cells) == columns.stop - 1:  # R gives the first column no name
         within = slice(columns.start - 1, None)
-        return _tidy(cells[within]) if are_labels(table.sample[first - 1][within]) else None
-    beside = cells[: columns.start - labelled] + cells[columns.stop :]
-    if len(cells) < columns.stop or any(map(visible, beside)):
-        return None
-    within = slice(columns.start, columns.stop)
+    else:
+        beside = cells[: columns.start - labelled] + cells[columns.stop :]
+        if len(cells) < columns.stop or any(map(visible, beside)):
+            return None
+        within = slice(columns.start, columns.stop)
     return _tidy(cells[within]) if are_labels(table.sample[first - 1][within]) else None
 
 

@@ -11,7 +11,7 @@ from sirlib.reading.labels import identify
 from sirlib.reading.options import Options
 from sirlib.reading.tables import names
 from sirlib.reading.tables.table import Table
-from sirlib.reading.tables.top import Ends, Top, columns_of
+from sirlib.reading.tables.top import Ends, Top, columns_of, full_rows
 from sirlib.reading.tables.values import counts_up, is_complete, rises, strength, strengths
 
 
@@ -23,7 +23,7 @@ def find_tie(table: Table, top: Top, ends: Ends, options: Options) -> tuple[int 
     named = _named_tie(top, others, unnamed)
     if options.format == "pairs" and named is not None:
         return named, []
-    firsts = table.firsts[top.first :][table.lengths[top.first :] == top.width]
+    firsts = full_rows(table, top)
     looked_at = [k for k in dict.fromkeys([named, *unnamed]) if k is not None]
     values = {
         k: strengths(table, firsts + k, ())

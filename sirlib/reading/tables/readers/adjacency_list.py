@@ -8,7 +8,7 @@ import pandas as pd
 from sirlib._arguments import Ints
 from sirlib.model.conversion import counted
 from sirlib.reading.labels import NO_ONE, UNKNOWN, Vertices, identify, is_code, likely_codes
-from sirlib.reading.listing import Listing, code_notes
+from sirlib.reading.listing import Listing, code_notes, occurrences, without_vertices
 from sirlib.reading.options import Options
 from sirlib.reading.tables.readers import doubts
 from sirlib.reading.tables.readers.vertices import data_rows, vertices_in
@@ -74,7 +74,7 @@ def _without_padding(listing: Listing, heads: Ints, options: Options) -> Listing
     """A code is surely padding if it has no row, and is a word such as NA or fills a row."""
     pairs, labels, notes = listing
     pairs = pairs[pairs[:, 1] != NO_ONE]
-    rowless = np.bincount(heads + 1, minlength=len(labels) + 1)[1:] == 0
+    rowless = occurrences(heads, len(labels)) == 0
     twice = np.zeros(len(labels), dtype=bool)
     twice[pairs[1:, 1][(pairs[1:] == pairs[:-1]).all(axis=1)]] = True
     codes = [v for v in np.flatnonzero(rowless) if not labels[v] or is_code(labels[v])]
@@ -84,9 +84,8 @@ def _without_padding(listing: Listing, heads: Ints, options: Options) -> Listing
     if (strangers := int(rowless.sum()) - len(codes)) and 2 * strangers < len(labels):
         notes.append(f"added {counted(strangers, 'neighbour')} with no row")
     suspects = [labels[v] for v in codes if v not in padding]
-    kept = np.ones(len(labels), dtype=bool)
-    kept[padding] = False
-    numbers = np.append(np.where(kept, np.cumsum(kept) - 1, NO_ONE), NO_ONE)
-    labels = [label for label, keep in zip(labels, kept, strict=True) if keep]
+    absent = np.zeros(len(labels), dtype=bool)
+    absent[padding] = True
+    pairs, labels, _ = without_vertices(Listing(pairs[~absent[pairs[:, 1]]], labels, []), absent)
     notes += code_notes(list(dict.fromkeys(suspects + likely_codes(labels))), options)
-    return Listing(numbers[pairs[kept[pairs[:, 1]]]], labels, notes + doubts.of_spelling(labels))
+    return Listing(pairs, labels, notes + doubts.of_spelling(labels))

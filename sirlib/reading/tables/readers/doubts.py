@@ -8,7 +8,7 @@ from sirlib import _arguments as check
 from sirlib._arguments import Floats, Ints
 from sirlib.model.conversion import counted
 from sirlib.reading.labels import NO_ONE, alike, is_code, likely_codes
-from sirlib.reading.listing import Listing, code_notes
+from sirlib.reading.listing import Listing, code_notes, occurrences
 from sirlib.reading.options import Options
 from sirlib.reading.tables import names
 from sirlib.reading.tables.table import Table
@@ -32,7 +32,7 @@ def rival(format: str, options: Options) -> str:
 def of_rows(table: Table, top: Top, ends: Ends, listing: Listing, options: Options) -> list[str]:
     pairs, labels, _ = listing
     # How often each vertex is in each column.
-    counts = np.array([np.bincount(end + 1, minlength=len(labels) + 1)[1:] for end in pairs.T])
+    counts = np.array([occurrences(end, len(labels)) for end in pairs.T])
     codes = likely_codes(labels)
     if not counts.min(axis=0).any():  # with two kinds of label, a word among numbers is no code
         codes = list(filter(is_code, codes))

@@ -71,8 +71,8 @@ class Pairs:
         of_ties = texts.intersection(numbers)
         of_ends = tuple(code for code in options.missing if code not in of_ties)
         listing = _read_rows(table, self.top, self.ends, rows, replace(options, missing=of_ends))
-        if of_ties and of_ties.intersection(likely_codes(listing.labels)):
-            of_ends += tuple(of_ties.intersection(likely_codes(listing.labels)))
+        if of_ties and (of_both := of_ties.intersection(likely_codes(listing.labels))):
+            of_ends += tuple(of_both)
             return _read_rows(table, self.top, self.ends, rows, replace(options, missing=of_ends))
         return listing
 

@@ -1,8 +1,9 @@
 """The reader for adjacency matrices."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from sirlib import _arguments as check
 from sirlib._arguments import Floats, Ints
@@ -46,7 +47,7 @@ class Matrix:
         # An entry of 9 may mean no answer while vertex 9 is a pupil like any other.
         odd = likely_codes(labels) + [label for label in labels if label in _MARGINS]
         of_labels = tuple(code for code in options.missing if code in odd or not code.isdecimal())
-        listing = without_missing(listing, replace(options, missing=of_labels))
+        listing = without_missing(listing, of_labels)
         codes = [label for label in odd if label in listing.labels]
         if unknown:
             notes.append(f"took {counted(unknown, 'unknown value')}, such as NA, as no edge")
@@ -87,10 +88,8 @@ class Matrix:
         _check_distinct(row_labels)
         _check_distinct(header)
         sides = np.repeat([0, 1], [height, len(header)])
-        spellings = row_labels + header
-        places = {spelling: k for k, spelling in enumerate(dict.fromkeys(spellings))}
-        codes = np.array([places[spelling] for spelling in spellings])
-        numbers, labels, notes = identify(codes, list(places), sides, ())
+        codes, spellings = pd.factorize(np.array(row_labels + header, dtype=object))
+        numbers, labels, notes = identify(codes, spellings.tolist(), sides, ())
         if len(labels) > min(height, len(header)):
             notes.append(
                 f"matched {height:,} rows and {len(header):,} columns by their labels, of which "
