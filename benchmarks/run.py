@@ -106,6 +106,28 @@ def against_the_release() -> None:
             mine = ours(model(POISSON), n, runs=runs)
             job = f"Counts method against the first release, n = {n:,}"
             speedup(job, mine, partial(old.simulate, epidemic, n, **mine.keywords), 31)
+        degrees = sl.configuration_graph(POISSON, N).degrees
+        mine = ours(model(sl.configuration_graph(degrees, seed=1)))
+        graph = old.configuration_graph(degrees, seed=1)
+        epidemic = old.SIR(graph, infection_rate=1, recovery_rate=1, infected=0.01)
+        job = "Given graph against the first release"
+        speedup(job, mine, partial(old.simulate, epidemic, **mine.keywords), 31)
+
+
+def latent_periods_and_weights() -> None:
+    graph = sl.configuration_graph(POISSON, N)
+    weighted = sl.Graph.from_edges(graph.edges, N, weights=rng.lognormal(0, 1, graph.m))
+    seir = partial(sl.SEIR, infection_rate=1, recovery_rate=1, infected=0.01)
+    others = {
+        "exponential latent periods": seir(graph, latent_period=sl.Exponential(2)),
+        "Gamma latent periods": seir(graph, latent_period=sl.Gamma(4, 2)),
+        "lognormal weights": model(weighted),
+        "Gamma latent periods and weights": seir(weighted, latent_period=sl.Gamma(4, 2)),
+    }
+    plain, *seconds = race(*map(ours, (model(graph), *others.values())), rounds=21)
+    for name, other in zip(others, seconds, strict=True):
+        measured = f"{milliseconds(other)} against {milliseconds(plain)}"
+        row(f"Given graph, {name}", f"{other / plain:.2f}× SIR's ({measured})")
 
 
 def against_itself() -> None:
@@ -213,6 +235,7 @@ if __name__ == "__main__":
     print("| Job | Measured |\n|---|---|")
     against_peers()
     against_the_release()
+    latent_periods_and_weights()
     against_itself()
     generations()
     reading()

@@ -33,7 +33,7 @@ from sirlib.model.degrees import (
     Regular,
     Tabulated,
 )
-from sirlib.model.epidemics import SI, SIR, Epidemic, ReedFrost, edgewise
+from sirlib.model.epidemics import SEIR, SI, SIR, Epidemic, ReedFrost, edgewise
 from sirlib.model.graph import Graph
 from sirlib.model.periods import Constant, Exponential, Gamma
 from sirlib.plots import plot_band, plot_ellipses
@@ -62,6 +62,7 @@ __all__ = [
     "PowerLaw",
     "ReedFrost",
     "Regular",
+    "SEIR",
     "SI",
     "SIR",
     "Tabulated",

@@ -9,6 +9,7 @@ import shlex
 import sys
 import warnings
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -27,9 +28,13 @@ _LAWS = {
     "negative-binomial:MEAN,DISPERSION": sl.NegativeBinomial,
     "power-law:EXPONENT[,MINIMUM[,MAXIMUM]]": sl.PowerLaw,
 }
-_PERIODS = {"constant:LENGTH": sl.Constant, "gamma:SHAPE,MEAN": sl.Gamma}
+_PERIODS = {
+    "constant:LENGTH": sl.Constant,
+    "gamma:SHAPE,MEAN": sl.Gamma,
+    "exponential:RATE": sl.Exponential,
+}
 _DESCRIPTION = """\
-Compare the theory of an SIR epidemic with simulations on your network.
+Compare the theory of an SIR or SEIR epidemic with simulations on your network.
 
 limit    the large-n theory for the network's degrees
 rewired  simulation on random graphs with those degrees; a gap from limit is small size
@@ -38,12 +43,15 @@ graph    simulation on the network itself; a gap from rewired is structure
 _EXAMPLES = """\
 examples:
   sirlib contacts.csv --infection-rate 0.2 --recovery-rate 1 --plot curves.png
+  sirlib contacts.csv --weights count --infection-rate 0.004 --latent-period gamma:4,2 \\
+      --period gamma:4,3 --plot curves.png
   sirlib --degrees poisson:5 -n 1e6 --infection-rate 1 --recovery-rate 1 --seed 1
 """
 
 
 # A model's messages name its arguments, and the command's must name its flags.
 _FLAGS = {
+    "latent_period must": "--latent-period must",
     "write index_cases=1": "leave out --infected",
     "for the vertex labelled 1 write vaccination=[1], and ": "",
     "write vaccination=1.0": "write --vaccination 1.0",
@@ -89,14 +97,20 @@ def _listed(text: str) -> list[str]:
         raise argparse.ArgumentTypeError(f"must be values between commas, got {text!r}") from None
 
 
+def _column(text: str) -> int | str:
+    return int(text) if text.isdecimal() else text
+
+
 def _columns(text: str) -> list[int | str]:
-    return [int(name) if name.isdecimal() else name for name in _listed(text)]
+    return list(map(_column, _listed(text)))
 
 
 def _as_flag(name: str, value: Any = None) -> str:
     """An argument of `read_graph`, as it would be typed in a shell."""
     if value is None:
         return f"--{name}"
+    if isinstance(value, int):
+        value = str(value)
     if not isinstance(value, str):
         value = ",".join(
             '"{}"'.format(text.replace('"', '""')) if re.search('[,"]|^--$', text) else text
@@ -133,10 +147,23 @@ def _parser() -> argparse.ArgumentParser:
     )
     network("--degrees", type=_named(_LAWS), metavar="LAW", help=f"one of {' '.join(_LAWS)}")
     add("-n", type=_number, help="the number of vertices, with --degrees")
-    add("--infection-rate", type=_number, required=True, metavar="RATE", help="per edge")
+    add(
+        "--infection-rate",
+        type=_number,
+        required=True,
+        metavar="RATE",
+        help="per edge, or per unit of weight",
+    )
     period = parser.add_mutually_exclusive_group(required=True).add_argument
     period("--recovery-rate", type=_number, metavar="RATE", help="for exponential periods")
     period("--period", type=_named(_PERIODS), metavar="LAW", help=" or ".join(_PERIODS))
+    add("--latent-period", type=_named(_PERIODS), metavar="LAW", help="as --period; makes it SEIR")
+    add(
+        "--weights",
+        type=_column,
+        metavar="COLUMN",
+        help="a column or edge attribute, 'weight' for a matrix, or 'count' to count repeats",
+    )
     add("--infected", type=_number, default=0, metavar="SHARE", help="at first (default: one case)")
     add("--index-case", action="append", metavar="LABEL", help="a first case; may be repeated")
     add("--vaccination", type=_number, default=0, metavar="SHARE", help="made immune at random")
@@ -164,18 +191,28 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _picture(result: sl.Comparison, title: str, kind: str) -> bytes:
+def _picture(result: sl.Comparison, title: str, kind: str, every_state: bool) -> bytes:
     from matplotlib.figure import Figure
 
     plots.use_style()
     figure, picture = Figure(), io.BytesIO()
-    result.plot(figure.subplots()).set_title(title, parse_math=False)
+    if every_state:
+        figure.set_size_inches(8, 6)
+        figure.suptitle(title, parse_math=False, fontsize=10, wrap=True)
+        for ax, state in zip(figure.subplots(2, 2).flat, plots.STATES, strict=True):
+            result.plot(ax, of=state).set_title(state)
+            if state != "S" and (legend := ax.get_legend()):
+                legend.remove()
+    else:
+        result.plot(figure.subplots()).set_title(title, parse_math=False)
     figure.savefig(picture, format=kind, dpi=200)
     return picture.getvalue()
 
 
 def _parameters(options: argparse.Namespace) -> str:
     parts = [f"infection rate {options.infection_rate:g}"]
+    if options.latent_period:
+        parts.append(f"latent period {options.latent_period}")
     parts.append(
         f"period {options.period}" if options.period else f"recovery rate {options.recovery_rate:g}"
     )
@@ -187,7 +224,7 @@ def _parameters(options: argparse.Namespace) -> str:
 
 
 def _network(options: argparse.Namespace) -> Any:
-    names = ("columns", "format", "missing", "encoding", "labels")
+    names = ("columns", "format", "missing", "encoding", "labels", "weights")
     given = {name: value for name in names if (value := getattr(options, name)) is not None}
     if options.file:
         return files.read(options.file, checked(_as_flag, **given))
@@ -203,7 +240,8 @@ def _run(options: argparse.Namespace) -> None:
     if options.degrees and options.n is None:
         raise ValueError("--degrees needs -n, the number of vertices")
     network = _network(options)
-    model = sl.SIR(
+    latent = options.latent_period
+    model = (partial(sl.SEIR, latent_period=latent) if latent else sl.SIR)(
         network,
         infection_rate=options.infection_rate,
         recovery_rate=options.recovery_rate,
@@ -215,6 +253,8 @@ def _run(options: argparse.Namespace) -> None:
     if options.file:
         name = options.file.name.encode(errors="replace").decode()  # it may not be text at all
         n, title = network.n, f"{name}: {network.n:,} vertices, {network.m:,} edges"
+        if (weights := network.weights) is not None:
+            title += f" of total weight {weights.sum():,.10g}"
     else:
         n, title = options.n, f"{network}, {options.n:,.0f} vertices"
     runs = (1000 if n <= 10**5 else 100) if options.runs is None else options.runs
@@ -231,7 +271,8 @@ def _save(result: sl.Comparison, title: str, options: argparse.Namespace) -> Non
     if options.csv:
         contents[options.csv.resolve()] = result.table.to_csv().encode()
     if options.plot:
-        contents[options.plot.resolve()] = _picture(result, title, options.plot.suffix[1:].lower())
+        kind, every_state = options.plot.suffix[1:].lower(), bool(options.latent_period)
+        contents[options.plot.resolve()] = _picture(result, title, kind, every_state)
     write_whole(contents)
 
 

@@ -20,7 +20,13 @@ from sirlib.simulation.entry import Runs, new_request, run_request, simulate
 from sirlib.simulation.scheduling import new_workers
 
 _QUANTITIES = ["R0", "outbreak probability", "final size", "peak", "duration"]
+_BAND = ["mean", "low", "high"]
 _LARGEST_WIRED = 10**5
+_WEIGHTS = (
+    "All three columns use the weights. The limit and rewired keep the degrees, and deal the same "
+    "weights out at random among the edges, so the gap to graph includes where the heavy edges lie."
+)
+_HEAVY_TAIL = "The limit's duration is inf because a period has a heavy tail: it outgrows log n."
 Interval = tuple[float, float, float]
 
 
@@ -40,15 +46,21 @@ class Comparison:
         run's cases have occurred.
     notes : tuple of str
         What the rows mean, and any reason to doubt them. They are printed under the table.
+    states : DataFrame
+        The like of `curves` for each of S, I, R and any E, indexed by state, source and time.
     """
 
     table: pd.DataFrame
     curves: pd.DataFrame
     notes: tuple[str, ...] = ()
+    states: pd.DataFrame | None = None
 
-    def plot(self, ax: Any = None) -> Any:
-        """Draw the curves, and return the matplotlib axes."""
-        return plots.plot_curves(self.curves, ax)
+    def plot(self, ax: Any = None, *, of: str = "I") -> Any:
+        """Draw the curves of one state, and return the matplotlib axes."""
+        if self.states is None or self.states.empty:
+            return plots.plot_curves(self.curves, ax, check.one_of("of", of, list(plots.STATES)))
+        check.one_of("of", of, self.states.index.unique("state").tolist())
+        return plots.plot_curves(self.states.loc[of], ax, of, self.curves)
 
     def _wide(self) -> pd.DataFrame:
         sources = [s for s in plots.SOURCES if s in self.table.index.get_level_values("source")]
@@ -88,6 +100,9 @@ def compare(
     limit it is the mean of `duration_law` where that applies, and otherwise the cruder
     `duration_constant` times log n.
 
+    On a weighted graph, the limit and the rewirings keep the weights but deal them out at random
+    among the edges. So the second gap includes where the heavy edges lie.
+
     The simulated R0 is the mean number infected by each case that a first infective infected.
     It is left out for a degree law with n above 100,000, where no graph is stored.
 
@@ -110,18 +125,21 @@ def compare(
         options = {"rewired": {"method": "graph" if wired else None}}
     seeds = np.random.SeedSequence(check.seed_key(seed).tolist()).spawn(2)
     values: dict[str, dict[str, Interval]] = {}
-    curves, sizes = {}, []
+    states = ["S", "E", "I", "R"] if transmission.latent else ["S", "I", "R"]
+    curves: dict[str, dict[str, pd.DataFrame]] = {state: {} for state in states}
+    sizes = []
     for (source, chosen), stream in zip(options.items(), seeds, strict=False):
         ensemble, generations = _recorded(model, n, runs, seed=stream, progress=progress, **chosen)
         counted = ensemble.summary.major | (not population.few_cases)
         values[source] = _estimates(ensemble, generations, counted, extinction)
         sizes.append(ensemble.summary.total_infected)
-        if counted.any():
-            curves[source] = _mean_curve(ensemble, counted, population.few_cases)
+        for state in states if counted.any() else ():
+            curves[state][source] = _mean_curve(ensemble, state, counted, population.few_cases)
     predicted, course = overview(model, ensemble.n, extinction)
     values["limit"] = {name: (value, value, value) for name, value in predicted.items()}
     if course is not None:
-        curves["limit"] = pd.DataFrame({"mean": course, "low": course, "high": course})
+        for state in states:
+            curves[state]["limit"] = pd.DataFrame(dict.fromkeys(_BAND, course[state]))
     rows = {
         (quantity, source): values[source][quantity]
         for quantity in _QUANTITIES
@@ -129,13 +147,20 @@ def compare(
         if quantity in values.get(source, ())
     }
     table = pd.DataFrame(rows, index=["estimate", "low", "high"]).T
-    empty = {"limit": pd.DataFrame(columns=["mean", "low", "high"], dtype=float)}
+    empty = {"limit": pd.DataFrame(columns=_BAND, dtype=float)}
+    by_state = {
+        state: pd.concat(curves[state] or empty, names=["source", "time"]) for state in states
+    }
+    notes = _notes(
+        ensemble.n, pd.concat(sizes), predicted["final size"], population.few_cases, extinction
+    )
+    if predicted.get("duration") == math.inf and not endless:
+        notes += (_HEAVY_TAIL,)
     return Comparison(
         table.rename_axis(["quantity", "source"]),
-        pd.concat(curves or empty, names=["source", "time"]),
-        _notes(
-            ensemble.n, pd.concat(sizes), predicted["final size"], population.few_cases, extinction
-        ),
+        by_state["I"],
+        (_WEIGHTS, *notes) if transmission.weights else notes,
+        pd.concat(by_state, names=["state"]),
     )
 
 
@@ -211,15 +236,19 @@ def _estimates(
     return result
 
 
-def _mean_curve(ensemble: Ensemble, counted: pd.Series, align: bool) -> pd.DataFrame:
+def _mean_curve(ensemble: Ensemble, state: str, counted: pd.Series, align: bool) -> pd.DataFrame:
     times = ensemble.paths.loc[0].index.to_numpy()
-    S, I = (ensemble.paths[name].unstack()[counted].to_numpy() for name in "SI")
+    S, counts = (ensemble.paths[name].unstack()[counted].to_numpy() for name in ("S", state))
     if align:
         halfway = np.array([np.interp(-(s[0] + s[-1]) / 2, -s, times) for s in S])
         shown = times - times[np.searchsorted(times, np.median(halfway))]
-        I = np.array(
-            [np.interp(shown + t, times, i, left=0) for t, i in zip(halfway, I, strict=True)]
+        before = 0 if state == "I" else None  # the first cases have not arrived yet
+        counts = np.array(
+            [
+                np.interp(shown + t, times, run, before)
+                for t, run in zip(halfway, counts, strict=True)
+            ]
         )
         times = shown
-    low, high = np.quantile(I, [0.1, 0.9], axis=0)
-    return pd.DataFrame({"mean": I.mean(axis=0), "low": low, "high": high}, times) / ensemble.n
+    band = counts.mean(axis=0), *np.quantile(counts, [0.1, 0.9], axis=0)
+    return pd.DataFrame(dict(zip(_BAND, band, strict=True)), times) / ensemble.n

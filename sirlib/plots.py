@@ -28,6 +28,9 @@ __all__ = [
 ]
 
 
+STATES = {"S": "susceptible", "E": "exposed", "I": "infective", "R": "recovered"}
+
+
 def _radius(level: float, dimensions: int) -> float:
     if not 0 < (level := check.real("level", level)) < 1:
         raise ValueError(f"level must be strictly between 0 and 1, got {level}")
@@ -69,10 +72,10 @@ def plot_band(
         raise ValueError(f"ensemble must come from simulate(..., times=...), got {ensemble!r}")
     require_paths(ensemble, "plot_band")
     population, transmission = resolve(model)
-    if population.few_cases or transmission.recovery_rate is None:
+    if population.few_cases or not transmission.is_markov:
         raise ValueError(
-            "plot_band needs exponential periods and a share infected at the start, for which "
-            "the theory gives a band; ensemble.plot() draws the runs of any model"
+            "plot_band needs exponential periods and a share infected at the start, with no latent "
+            "period and no weights; ensemble.plot() draws the runs of any model"
         )
     of = [of] if isinstance(of, str) else of
     times, radius = ensemble.paths.loc[0].index, _radius(level, 1)
@@ -122,11 +125,15 @@ def plot_ellipses(
     return ax
 
 
-def plot_curves(curves: pd.DataFrame, ax: Any = None) -> Any:
-    """The plot of a `Comparison`."""
+def plot_curves(
+    curves: pd.DataFrame, ax: Any = None, state: str = "I", infective: pd.DataFrame | None = None
+) -> Any:
+    """The plot of a `Comparison`, over the times at which its `infective` curves show."""
     ax, times = axes_or_new(ax), curves.index.get_level_values("time")
     aligned = not curves.empty and times.min() < 0
-    ax.set(xlabel="time since half the cases" if aligned else "time", ylabel="share infective")
+    ax.set(
+        xlabel="time since half the cases" if aligned else "time", ylabel=f"share {STATES[state]}"
+    )
     if curves.empty:
         ax.text(0.5, 0.5, "no major outbreak", ha="center", transform=ax.transAxes)
         return ax
@@ -135,7 +142,8 @@ def plot_curves(curves: pd.DataFrame, ax: Any = None) -> Any:
             curve = curves.loc[source]
             ax.fill_between(curve.index, curve.low, curve.high, color=colour, alpha=0.2, lw=0)
             ax.plot(curve["mean"], "--" if source == "limit" else "-", color=colour, label=source)
-    visible = times[curves["mean"] > 0.01 * curves["mean"].max()]
+    active = (curves if infective is None else infective)["mean"]
+    visible = active.index.get_level_values("time")[active > 0.01 * active.max()]
     if visible.min() < visible.max():
         ax.set_xlim(visible.min(), visible.max())
     ax.legend(

@@ -4,7 +4,7 @@ from typing import Any
 
 # Okabe and Ito's colours, which readers with colour blindness can tell apart.
 COLOURS = {"S": "#0072B2", "I": "#D55E00", "R": "#009E73", "SI": "#CC79A7", "SS": "#56B4E9"}
-COLOURS |= {"theory": "#222222", "control": "#888888"}
+COLOURS |= {"E": "#E69F00", "theory": "#222222", "control": "#888888"}
 CYCLE = ["#0072B2", "#E69F00", "#CC79A7", "#009E73", "#56B4E9", "#D55E00"]
 SOURCES = {"limit": COLOURS["theory"], "rewired": CYCLE[0], "graph": CYCLE[1]}
 

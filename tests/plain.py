@@ -42,6 +42,26 @@ def state_law(edges, starts, beta, rho, time):
     return pd.Series(moved[[place[start] for start in starts]].mean(axis=0)).groupby(codes).sum()
 
 
+def seir_law(edges, weights, start, beta, sigma, rho, time):
+    """The law of 10,000 S + 100 E + I at `time`. With no rate `sigma`, no one is ever exposed."""
+    states = ["".join(state) for state in itertools.product("SEIR", repeat=len(start))]
+    place = {state: i for i, state in enumerate(states)}
+    contact = np.zeros((len(start),) * 2)
+    for (u, w), weight in zip(edges, weights, strict=True):
+        contact[u, w] += weight
+        contact[w, u] += weight
+    rates = np.zeros((len(states),) * 2)
+    for state, v in itertools.product(states, range(len(start))):
+        pressure = beta * contact[v] @ [kind == "I" for kind in state]
+        moves = {"S": ("E" if sigma else "I", pressure), "E": ("I", sigma or 0), "I": ("R", rho)}
+        if state[v] in moves:
+            after, rate = moves[state[v]]
+            rates[place[state], place[state[:v] + after + state[v + 1 :]]] = rate
+    moved = scipy.linalg.expm(time * (rates - np.diag(rates.sum(axis=1))))
+    codes = [10**4 * s.count("S") + 100 * s.count("E") + s.count("I") for s in states]
+    return pd.Series(moved[place[start]]).groupby(codes).sum()
+
+
 def configuration_law(degrees, starts, beta, rho, time):
     graphs = pairings(degrees).items()
     return sum(chance * state_law(edges, starts, beta, rho, time) for edges, chance in graphs)

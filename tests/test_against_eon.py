@@ -5,7 +5,7 @@ import networkx as nx
 import numpy as np
 import pytest
 from agreement import assert_same_law
-from models import sir
+from models import seir, sir
 
 import sirlib as sl
 
@@ -45,6 +45,45 @@ def test_fast_non_markov_sir():
     runs = [EoN.fast_nonMarkov_SIR(GRAPH, initial_infecteds=[5], **clocks) for _ in range(RUNS)]
     model = sir(GRAPH, infection_rate=0.7, infectious_period=sl.Gamma(3, 1), index_cases=[5])
     assert_same_epidemics(sl.simulate(model, runs=10 * RUNS, seed=3), runs)
+
+
+def with_weights(rng):
+    graph = GRAPH.copy()
+    nx.set_edge_attributes(graph, {edge: rng.lognormal(0, 1) for edge in graph.edges}, "hours")
+    return graph
+
+
+def test_fast_sir_with_weights():
+    graph = with_weights(rng := np.random.default_rng(4))
+    options = {"initial_infecteds": [5, 9], "transmission_weight": "hours", "rng": rng}
+    runs = [EoN.fast_SIR(graph, 0.5, 1, **options) for _ in range(RUNS)]
+    model = sir(
+        sl.Graph.from_networkx(graph, weights="hours"), infection_rate=0.5, index_cases=[5, 9]
+    )
+    assert_same_epidemics(sl.simulate(model, runs=10 * RUNS, seed=4), runs)
+
+
+class KeepingTuples(np.random.Generator):
+    """EoN asks for a choice among edges, which numpy would turn into arrays."""
+
+    def choice(self, items):
+        return items[self.integers(len(items))]
+
+
+def test_general_contagion_for_seir_with_weights():
+    graph = with_weights(rng := KeepingTuples(np.random.PCG64(5)))
+    alone = nx.DiGraph([("E", "I", {"rate": 0.6}), ("I", "R", {"rate": 1})])
+    induced = nx.DiGraph([(("I", "S"), ("I", "E"), {"rate": 0.5, "weight_label": "hours"})])
+    start = dict.fromkeys(graph, "S") | {5: "I", 9: "I"}
+    runs = [
+        EoN.Gillespie_simple_contagion(
+            graph, alone, induced, start, list("SIR"), tmax=np.inf, rng=rng
+        )
+        for _ in range(RUNS // 2)
+    ]
+    network = sl.Graph.from_networkx(graph, weights="hours")
+    model = seir(network, sl.Exponential(0.6), infection_rate=0.5, index_cases=[5, 9])
+    assert_same_epidemics(sl.simulate(model, runs=10 * RUNS, seed=5), runs)
 
 
 def generating_function(x):

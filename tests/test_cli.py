@@ -8,7 +8,7 @@ import matplotlib
 import networkx as nx
 import pandas as pd
 import pytest
-from models import sir
+from models import seir, sir
 
 import sirlib as sl
 from sirlib.cli import main
@@ -129,3 +129,35 @@ def test_the_version_is_the_projects(capsys):
     project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text("utf-8"))
     assert status("--version") == 0 and sl.__version__ == project["project"]["version"]
     assert capsys.readouterr().out == f"sirlib {sl.__version__}\n"
+
+
+def test_one_line_runs_seir_with_weights_and_plots_every_state(capsys):
+    nx.write_weighted_edgelist(nx.karate_club_graph(), "hours.txt")
+    flags = "--weights 2 --latent-period gamma:4,2 --csv table.csv --plot curves.svg"
+    assert status(f"hours.txt {RATES} {flags}") == 0
+    model = seir(sl.read_graph("hours.txt", weights=2), sl.Gamma(4, 2))
+    result, printed = sl.compare(model, runs=30, seed=1), capsys.readouterr().out
+    assert str(result) in printed and "total weight 231" in printed and "latent period" in printed
+    picture = Path("curves.svg").read_text()
+    for state in ("susceptible", "exposed", "infective", "recovered"):
+        assert f"share {state}" in picture
+
+
+def test_the_note_on_weights_gives_the_flag(capsys):
+    nx.write_weighted_edgelist(nx.karate_club_graph(), "hours.txt")
+    assert status(f"hours.txt {RATES}") == 0
+    assert "pass --weights 2" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("contacts.csv --latent-period 3", "constant:LENGTH"),
+        ("contacts.csv --latent-period exponential:0", "--latent-period must come to an end"),
+        ("contacts.csv --weights hours", "--weights must be 'count'"),
+        ("--degrees poisson:5 -n 100 --weights count", "--weights applies only to a file"),
+    ],
+)
+def test_bad_latent_periods_and_weights_name_their_flag(flags, message, capsys):
+    assert status(f"{flags} {RATES}") != 0
+    assert message in capsys.readouterr().err

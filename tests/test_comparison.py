@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 import scipy
 from matplotlib.figure import Figure
-from models import sir
+from models import seir, sir, weighted
 
 import sirlib as sl
 
@@ -71,3 +71,27 @@ def test_no_second_generation_still_gives_r0_an_interval():
     pairs = nx.Graph((2 * i, 2 * i + 1) for i in range(20))
     estimate, low, high = sl.compare(sir(pairs), runs=100, seed=1).table.loc[("R0", "graph")]
     assert estimate == low == 0 < high < 0.2
+
+
+def test_every_column_of_a_weighted_comparison_uses_the_weights():
+    graph = weighted(sl.Poisson(6), 20_000, lambda rng, m: rng.choice([0.1, 3], m))
+    result = sl.compare(sir(graph, infected=0.02), runs=30, seed=1)
+    sizes = result.table.loc["final size"]
+    assert "deal the same weights out at random" in " ".join(str(result).split())
+    assert abs(sizes.estimate["rewired"] - sizes.estimate["limit"]) < 2.5 * np.ptp(
+        sizes.loc["rewired"]
+    )
+    bare = sl.final_size(sir(sl.Graph.from_edges(graph.edges, graph.n), infected=0.02))
+    assert (sizes.high < bare - 0.02).all()
+
+
+@pytest.mark.parametrize("infected", [0, 0.05])
+def test_the_states_of_seir_make_up_the_population(infected):
+    result = sl.compare(seir(infected=infected), 2000, runs=20, seed=1)
+    means = result.states["mean"].unstack("state")
+    assert sorted(means) == sorted("SEIR")
+    assert means.sum(axis=1).to_numpy() == pytest.approx(1, abs=1e-3)
+    assert result.states.loc["I"].equals(result.curves)
+    assert result.plot(of="E").get_ylabel() == "share exposed"
+    with pytest.raises(ValueError, match="of must be one of 'S', 'I', 'R'"):
+        sl.compare(sir(), 200, runs=20, seed=1).plot(of="E")

@@ -24,8 +24,9 @@ def limit(model: Epidemic, times: ArrayLike, *, s0: float | None = None) -> pd.D
     .. math:: \dot\theta = -\beta\theta + \rho(1 - \theta)
               + \frac{\beta}{\mu}\Big(\mu_R + \sum_k k s_k \theta^{k-1}\Big).
 
-    This is solved to about 10 digits. Other periods go through Luczak's integral equation, to
-    about 5 digits, and `ReedFrost` through Andersson's recursion.
+    This is solved to about 10 digits. Other periods, latent periods and weights go through
+    Luczak's integral equation, to about 5 digits, and `ReedFrost` through Andersson's recursion.
+    A latent period that is ten times the infectious one, and nearly constant, leaves about 3.
 
     Parameters
     ----------
@@ -40,7 +41,7 @@ def limit(model: Epidemic, times: ArrayLike, *, s0: float | None = None) -> pd.D
     DataFrame
         Indexed by time: the vertices `S`, `I` and `R`, `theta`, the edges `SI` and `SS` (each of
         the latter twice) and, in continuous time, the unpaired half-edges `free_S`, `free_I` and
-        `free_R`.
+        `free_R`. `SEIR` adds the exposed, `E`. It has no free half-edges, nor has a weighted graph.
 
     Raises
     ------
@@ -64,19 +65,22 @@ def course_of(outbreak: Outbreak, times: ArrayLike, s0: float | None = None) -> 
     anchor, transmission = _anchor(outbreak, s0), outbreak.transmission
     timed = isinstance(transmission, InTime)
     grid = check.time_grid(times, negative=anchor > 0, generations=not timed)
+    E = np.zeros(grid.size)
     if not isinstance(transmission, InTime):
         u, infective_ends, I = _solve_generations(outbreak, grid, anchor)
-    elif (rho := transmission.recovery_rate) is None:
-        u, infective_ends, I = solve_renewal(outbreak, transmission, grid, anchor)
+    elif transmission.is_markov:
+        beta, rho = transmission.markov_rates("limit")
+        u, infective_ends, I = _solve_markov(outbreak, beta, rho, grid, anchor)
     else:
-        u, infective_ends, I = _solve_markov(outbreak, transmission.beta, rho, grid, anchor)
+        u, infective_ends, I, E = solve_renewal(outbreak, transmission, grid, anchor)
     theta, mu = np.clip(1 - u, 0, 1), outbreak.mean_degree
     S, unreached = outbreak.derivative(u), outbreak.unreached(u)
     infective_ends, I = np.maximum(infective_ends, 0), np.maximum(I, 0)
-    R = outbreak.immune.sum() + outbreak.infected.sum() + outbreak.new_cases(u) - I
-    columns = {"S": S, "I": I, "R": np.maximum(R, 0), "theta": theta}
+    R = outbreak.immune.sum() + outbreak.infected.sum() + outbreak.new_cases(u) - I - E
+    columns = {"S": S, "E": np.maximum(E, 0)} if transmission.latent else {"S": S}
+    columns |= {"I": I, "R": np.maximum(R, 0), "theta": theta}
     columns |= {"SI": mu * unreached * infective_ends, "SS": mu * unreached**2}
-    if timed:
+    if timed and not (transmission.latent or transmission.weights):
         recovered_ends = outbreak.immune_ends + outbreak.reached(u) - u - infective_ends
         ends = {"S": unreached, "I": infective_ends, "R": np.maximum(recovered_ends, 0)}
         columns |= {f"free_{state}": mu * theta * share for state, share in ends.items()}

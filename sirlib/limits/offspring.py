@@ -32,9 +32,9 @@ def offspring_law(model: Epidemic, half_edges: int) -> pd.Series:
     """
     _, transmission = resolve(model)
     trials = check.whole("half_edges", half_edges, 0, 10**6)
-    numbers = np.arange(trials + 1)
-    if isinstance(transmission, InTime) and transmission.recovery_rate and transmission.beta:
-        ratio = transmission.recovery_rate / transmission.beta
+    numbers, rho = np.arange(trials + 1), transmission.recovery_rate
+    if isinstance(transmission, InTime) and not transmission.weights and rho and transmission.beta:
+        ratio = rho / transmission.beta
         law = scipy.stats.betabinom.pmf(numbers, trials, 1, ratio)
     else:
         # The binomial law narrows as the square root of the trials, and the nodes must follow.

@@ -85,7 +85,11 @@ class Outbreak:
 
     def reached(self, u: Any) -> Any:
         """The chance that a half-edge's owner was infected at the start or by its other edges."""
-        return self.infected_ends + share_reached(u, self.excess, self.susceptible_ends)
+        return self.infected_ends + self.reached_since(u)
+
+    def reached_since(self, u: Any) -> Any:
+        """The part of `reached` that has come since the start."""
+        return share_reached(u, self.excess, self.susceptible_ends)
 
     def unreached(self, u: Any) -> Any:
         """The chance that a half-edge's owner is susceptible, ignoring that half-edge."""

@@ -16,22 +16,26 @@ from sirlib.model.epidemics import Epidemic, resolve
 from sirlib.model.transmission import InTime
 
 
-def overview(model: Epidemic, n: int, extinction: str) -> tuple[dict[str, float], pd.Series | None]:
-    """The quantities of `compare` by name, and the share infective by time, if there is any."""
+def overview(
+    model: Epidemic, n: int, extinction: str
+) -> tuple[dict[str, float], pd.DataFrame | None]:
+    """The quantities of `compare` by name, and the limit by time, if there is any."""
     size = final_size(model)
     result = {"R0": r0(model), "outbreak probability": outbreak_probability(model)}
     result |= {"final size": size, "peak": 0.0}
     if size < 1e-9:
         return result, None
+    outbreak = Outbreak(*resolve(model))
     # Each raises if the model is outside its theory; the table then does without.
     with contextlib.suppress(ValueError):
+        if extinction == "weak":  # the lightest edge would set the constant, however rare it is
+            outbreak.transmission.require_unweighted("the duration")
         result["duration"] = duration_constant(model, extinction=extinction) * math.log(n)
     with contextlib.suppress(ValueError):
         result["duration"] = float(duration_law(model, n, extinction=extinction).mean())
-    outbreak = Outbreak(*resolve(model))
     s0 = outbreak.derivative(0.0) - size / 2 if outbreak.few_cases else None
     transmission = outbreak.transmission
-    span = 1 / (transmission.beta or 1) if isinstance(transmission, InTime) else 1.0
+    span = 1 / (transmission.mean_rate or 1) if isinstance(transmission, InTime) else 1.0
     course = pd.DataFrame()
     while True:
         # Each wider grid only adds to the last, so that a long tail cannot blur an early peak.
@@ -44,5 +48,5 @@ def overview(model: Epidemic, n: int, extinction: str) -> tuple[dict[str, float]
         cases = outbreak.infected.sum() + outbreak.derivative(0.0) - course.S.iloc[-1]
         falling = course.I.iloc[-1] < 0.01 * course.I.max() or extinction == "weak"
         if cases > (1 - 1e-4) * size and (falling or span > 1e6):
-            return result | {"peak": float(course.I.max())}, course.I
+            return result | {"peak": float(course.I.max())}, course
         span *= 4

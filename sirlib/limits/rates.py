@@ -1,6 +1,7 @@
 """How fast an epidemic grows and dies out, and so how long it lasts."""
 
 import math
+from collections.abc import Callable, Iterable, Iterator
 
 import scipy
 
@@ -9,26 +10,54 @@ from sirlib._numerics import unit_root
 from sirlib.limits.outbreak import Outbreak
 from sirlib.model.epidemics import Epidemic, resolve
 from sirlib.model.period_laws import PeriodLaw
+from sirlib.model.transmission import InTime
+
+
+def _least_root(
+    K: Callable[[float], float], A: float, scale: float, reaches: Iterable[float]
+) -> float:
+    """The least x with A K(x) <= 1, for a decreasing K that is at most `scale` / x.
+
+    K is finite above minus each of `reaches`, and infinite below minus the last. They are asked
+    for one by one, since the last needs a tail that may be unknown.
+    """
+    if math.inf == A:
+        return math.inf
+
+    def excess(x: float) -> float:
+        return A * min(K(x), 1e250) - 1
+
+    if A and excess(0) >= 0:
+        return A * scale * unit_root(lambda share: excess(share * A * scale))
+    low = -scale / min(K(0), 1e100)
+    for reach in reaches:
+        edge = -reach * (1 - 1e-12)
+        while A and reach:
+            if excess(x := max(low, edge)) >= 0:
+                return scipy.optimize.brentq(excess, x, 0, xtol=1e-16 * -x, maxiter=500)
+            if x == edge:
+                break
+            low *= 2
+    return 0.0 - reach  # there is no Malthusian parameter
 
 
 def malthusian(period: PeriodLaw, contacts: float) -> float:
     """The least x with contacts * ∫ exp(-x t) P(L > t) dt <= 1."""
-    if contacts == math.inf:
-        return math.inf
-    if contacts == 0:
-        return -period.tail_rate
+    return _least_root(period.discounted, contacts, 1.0, _reaches(0.0, period, None))
 
-    def excess(x: float) -> float:
-        return contacts * min(period.discounted(x), 1e250) - 1
 
-    if excess(0) >= 0:
-        return contacts * unit_root(lambda share: excess(share * contacts))
-    edge, low = -period.tail_rate, -1 / period.discounted(0)
-    while excess(low := max(low, edge * (1 - 1e-12))) < 0:
-        if low <= edge * (1 - 1e-12):
-            return edge  # there is no Malthusian parameter
-        low *= 2
-    return scipy.optimize.brentq(excess, low, 0, xtol=1e-15 * -low, maxiter=500)
+def transmission_rate(transmission: InTime, onward: float) -> float:
+    """The growth rate of cases that each have `onward` susceptible neighbours on average."""
+    reaches = _reaches(float(transmission.rates[0][0]), transmission.period, transmission.latent)
+    return _least_root(transmission.discounted, onward, transmission.mean_rate, reaches)
+
+
+def _reaches(slowest: float, period: PeriodLaw, latent: PeriodLaw | None) -> Iterator[float]:
+    """Rates that the wait for a transmission is sure to fall at, the last being its tail rate."""
+    latent_tail = latent.tail_rate if latent else math.inf
+    yield min(slowest, latent_tail)
+    if slowest < latent_tail:
+        yield min(slowest + period.tail_rate, latent_tail)
 
 
 def phase_rate(outbreak: Outbreak, purpose: str, *, at_end: bool) -> float:
@@ -36,14 +65,16 @@ def phase_rate(outbreak: Outbreak, purpose: str, *, at_end: bool) -> float:
     transmission = outbreak.transmission.in_time(purpose)
     outbreak.require_supercritical(purpose)
     onward = outbreak.onward(outbreak.final_u) if at_end else outbreak.first_onward
-    return malthusian(transmission.period, transmission.beta * onward) - transmission.beta
+    return transmission_rate(transmission, onward)
 
 
 def growth_rate(model: Epidemic) -> float:
     r"""The exponential growth rate :math:`\alpha'` of the first phase.
 
     It solves :math:`A \int_0^\infty \beta e^{-(\alpha' + \beta) t} P(L > t)\,dt = 1` with
-    :math:`A = R_0 / \psi`, and is inf if the degrees have infinite variance.
+    :math:`A = R_0 / \psi`, and is inf if the degrees have infinite variance. A latent period
+    :math:`\Lambda` multiplies the left side by :math:`E e^{-\alpha' \Lambda}`, and weights average
+    it over the rates :math:`\beta w` of the edges.
 
     Raises
     ------
@@ -68,6 +99,9 @@ def decay_rate(model: Epidemic) -> float:
     It solves the equation of `growth_rate` with :math:`A = R_0^* / \psi`. Where that has no root,
     it is the point at which the integral starts to diverge: :math:`-\beta` for a heavy tail. That
     includes :math:`A = 0`, for which the paper's definition gives :math:`-\infty`.
+
+    Transmission cannot die out faster than the tail of a latent period. If that tail is heavy, as
+    a lognormal's is, the decay is slower than any exponential, and the result is 0.
 
     Raises
     ------
@@ -115,7 +149,9 @@ def duration_constant(model: Epidemic, *, extinction: str) -> float:
 
     Notes
     -----
-    With a share infected at the start there is no first phase, and no :math:`1/\alpha'`.
+    Both kinds of extinction wait for the exposed, so a latent period with a heavy tail gives inf
+    (:ref:`latent-end`). With a share infected at the start there is no first phase, and no
+    :math:`1/\alpha'`.
 
     If every edge transmits and no vertex has degree 1, then no vertex with an edge escapes. The
     paper's Theorem 2.4 allows that case, but its formula needs :math:`\tilde q^* > 0` and does
@@ -136,11 +172,13 @@ def duration_constant(model: Epidemic, *, extinction: str) -> float:
     """
     check.one_of("extinction", extinction, ("weak", "strong"))
     outbreak = Outbreak(*resolve(model))
-    period = outbreak.transmission.in_time("duration_constant").period
+    transmission = outbreak.transmission.in_time("duration_constant")
+    period, latent = transmission.period, transmission.latent
     last = -phase_rate(outbreak, "duration_constant", at_end=True)
     if outbreak.final_u == 1:
         last *= float(outbreak.degrees[outbreak.susceptible_ends > 0][0])
     if extinction == "strong":
         last = min(last, period.tail_rate)
+        last = min(last, latent.tail_rate if latent else math.inf)
     first = 1 / growth_rate(model) if outbreak.few_cases else 0
     return first + 1 / last if last else math.inf

@@ -1,8 +1,11 @@
-"""The course of an epidemic with any infectious period.
+"""The course of an epidemic with any periods and any weights.
 
 Luczak's equation (3.2), integrated by parts, says that (see :ref:`forms-periods`)
 
     u(t) = ∫ β exp(-β a) P(L > a) reached(u(t - a)) da    over 0 < a < t.
+
+Weights replace β exp(-β a) by its mean over the edges. A latent period Λ replaces the part of
+`reached` that has come since time 0 by its mean at the time t - a - Λ (:ref:`latent-course`).
 
 It is solved with `reached` linear between grid points. Whenever the grid fills up, every other
 point is dropped and the step doubles, so a slow epidemic costs a logarithm. Once u has stopped,
@@ -10,89 +13,116 @@ the grid ends, and only the recoveries are followed.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from sirlib._arguments import Floats
-from sirlib._numerics import gauss_panels
+from sirlib.limits.cells import CELLS, Cells, edge_chances
 from sirlib.limits.outbreak import Outbreak
+from sirlib.limits.rates import transmission_rate
 from sirlib.model.period_laws import PeriodLaw
 from sirlib.model.transmission import InTime
 
-_CELLS = 2**13
 
+class _Start(NamedTuple):
+    """A major outbreak from a few cases is one from a vanishing `seed` of infective half-edges.
 
-def _cell_integrals(period: PeriodLaw, beta: float, step: float) -> Floats:
-    """Over each cell of ages, the integrals of P(L > a), of exp(-β a) P(L > a), and of the latter
-    times the position in the cell.
+    With a latent period the generations can stay apart for long, and that seed would leave waves
+    that the limit does not have. So u is led along a pure exponential until it reaches `free`.
     """
-    grid: Floats = step * np.arange(_CELLS + 1.0)
-    edges: Floats = np.union1d(grid, period.breaks[period.breaks < grid[-1]])
-    cells = np.searchsorted(grid, edges[:-1], "right") - 1
-    ages, weights = gauss_panels(edges[:-1], edges[1:], 4)
-    alive = period.survival(ages) * weights
-    waiting = alive * np.exp(-beta * ages)
-    parts = alive, waiting, waiting * (ages - grid[cells, None]) / step
-    return np.stack([np.bincount(cells, part.sum(axis=1)) for part in parts])
+
+    seed: float = 0.0
+    free: float = 0.0
+    growth: float = 0.0
+
+    def led(self, time: float) -> float:
+        """u, or 0 once it is free."""
+        exponent = self.growth * time - 18
+        return self.free * math.exp(exponent) if exponent < 0 else 0.0
 
 
-def _widened(integrals: Floats, period: PeriodLaw, beta: float, step: float) -> Floats:
-    """`_cell_integrals` at a doubled step, keeping the accuracy of the finer early cells."""
-    wide, left, right = _cell_integrals(period, beta, step), integrals[:, ::2], integrals[:, 1::2]
-    wide[:2, : _CELLS // 2] = left[:2] + right[:2]
-    wide[2, : _CELLS // 2] = (left[2] + right[1] + right[2]) / 2
-    return wide
+def _start(outbreak: Outbreak, transmission: InTime, anchor: float) -> _Start:
+    if not (anchor and transmission.latent):
+        return _Start(seed=1e-11 * anchor * outbreak.final_u)
+    free = 1e-7 * anchor * outbreak.final_u
+    return _Start(0.0, free, transmission_rate(transmission, outbreak.reached(free) / free))
 
 
 def solve_renewal(
     outbreak: Outbreak, transmission: InTime, times: Floats, anchor: float
-) -> tuple[Floats, Floats, Floats]:
-    """u, the share of half-edges that are infective and have not transmitted, and I."""
-    beta, period, final = transmission.beta, transmission.period, outbreak.final_u
-    seed = 1e-11 * anchor * final
-    first_ends = seed + outbreak.infected_ends
-    if beta == 0 or first_ends == 0:
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """u, the share of half-edges that are infective and have not transmitted, I and E."""
+    period, start = transmission.period, _start(outbreak, transmission, anchor)
+    first_ends, zeros = start.seed + outbreak.infected_ends, np.zeros(times.size)
+    if outbreak.psi == 0 or first_ends + anchor == 0:
         alive = period.survival(times)
-        return np.zeros(times.size), first_ends * alive, outbreak.infected.sum() * alive
-    step = 1 / (400 * (beta * outbreak.onward(1e-3 * final) + 1 / period.discounted(beta)))
-    integrals = _cell_integrals(period, beta, step)
-    u, reached = np.zeros(_CELLS + 1), np.full(_CELLS + 1, first_ends)
-    shift, known, legs = math.inf if anchor else 0.0, 0, []
+        return zeros, first_ends * alive, outbreak.infected.sum() * alive, zeros
+    (grid, *curves), shift = _follow(outbreak, transmission, start, anchor, times[-1])
+    ages = np.maximum(times + shift, 0)
+    u, waiting, alive, exposed = (np.interp(ages, grid, curve) for curve in curves)
+    silent = edge_chances(transmission, ages)[0]
+    if (late := ages > grid[-1]).any():
+        cases = outbreak.new_cases(curves[0]) - curves[3]
+        waiting[late], alive[late] = 0, _still_ill(period, grid, cases, ages[late])
+        exposed[late] = 0
+        if transmission.weights and silent[late][0] > 1e-12:  # edges that hardly transmit
+            ends = outbreak.reached(curves[0]) - outbreak.infected_ends
+            if transmission.latent:
+                ends = np.interp(cases, cases + curves[3], ends)
+            waiting[late] = silent[late] * _still_ill(period, grid, ends, ages[late])
+    first_alive = period.survival(ages)
+    waiting += first_ends * first_alive * silent
+    return u, waiting, alive + outbreak.infected.sum() * first_alive, exposed
+
+
+def _follow(
+    outbreak: Outbreak, transmission: InTime, start: _Start, anchor: float, end: float
+) -> tuple[Floats, float]:
+    """The grid, and on it the four curves without the first cases. Then the time of the anchor."""
+    rate, latent = transmission.mean_rate, transmission.latent
+    pace = rate * outbreak.onward(1e-3 * outbreak.final_u) + 1 / transmission.period.discounted(
+        rate
+    )
+    cells = Cells.of(transmission, 1 / (400 * pace))
+    u, since = np.zeros((2, CELLS + 1))  # `since` is the part of `reached` that is new
+    shift, known, legs = math.inf if anchor else 0.0, 0, [np.zeros((5, 1))]
     stopped = False
     while True:
-        near, far = beta * (integrals[1] - integrals[2]), beta * integrals[2]
-        history = (far[:-1] + near[1:])[::-1].copy()
+        step, lags = cells.step, cells.lags()
+        history = lags[:0:-1].copy()
+        from_first = (start.seed + outbreak.infected_ends) * np.cumsum(cells.firing)
+        # u can stand still for a while, if all the cases are exposed.
+        may_stop = not latent or latent.survival(step * (CELLS // 3)) < 1e-14
         last = known
-        while last < _CELLS and (last - 1) * step <= times[-1] + shift:
+        while last < CELLS and (last - 1) * step <= end + shift:
             last += 1
-            past = far[last - 1] * reached[0] + history[_CELLS - last :] @ reached[1:last]
+            if led := start.led(last * step):
+                u[last], since[last] = led, outbreak.reached_since(led)
+                continue
+            past = from_first[last - 1] + history[CELLS - last :] @ since[1:last]
             guess = 2 * u[last - 1] - u[max(last - 2, 0)]
-            u[last], reached[last] = _implicit_step(outbreak, seed, past, near[0], guess)
+            u[last], since[last] = _implicit_step(outbreak, past, lags[0], guess)
             if shift == math.inf and u[last] >= anchor:
                 shift = step * (last - (u[last] - anchor) / (u[last] - u[last - 1]))
-            if last > 2 * _CELLS // 3 and abs(u[last] - u[last // 2]) < 1e-14 * u[last]:
+            if may_stop and last > 2 * CELLS // 3 and abs(u[last] - u[last // 2]) < 1e-14 * u[last]:
                 stopped = True
-                u[last:], reached[last:], last = u[last], reached[last], _CELLS
-        gains = np.diff([reached[: last + 1], outbreak.new_cases(u[: last + 1])]) / step
-        waiting, alive = (np.convolve(gains[i], integrals[1 - i, :last])[:last] for i in (0, 1))
-        leg = [step * np.arange(1, last + 1), u[1 : last + 1], waiting, alive]
-        legs.append(np.array(leg)[:, known:])
-        if stopped or last * step > times[-1] + shift:
-            break
-        known, step = _CELLS // 2, 2 * step
-        u[: known + 1], reached[: known + 1] = u[::2].copy(), reached[::2].copy()
-        integrals = _widened(integrals, period, beta, step)
-    grid, *curves = np.hstack([np.zeros((4, 1)), *legs])
-    ages = np.maximum(times + shift, 0)
-    u, waiting, alive = (np.interp(ages, grid, curve) for curve in curves)
-    if (late := ages > grid[-1]).any():
-        cases = outbreak.new_cases(curves[0])
-        waiting[late], alive[late] = 0, _still_ill(period, grid, cases, ages[late])
-    first_alive = period.survival(ages)
-    return (
-        u,
-        waiting + first_ends * first_alive * np.exp(-beta * ages),
-        alive + outbreak.infected.sum() * first_alive,
+                u[last:], since[last:], last = u[last], since[last], CELLS
+        legs.append(_leg(outbreak, cells, u[: last + 1], since[: last + 1])[:, known:])
+        if stopped or last * step > end + shift:
+            return np.hstack(legs), shift
+        known, cells = CELLS // 2, cells.widened()
+        u[: known + 1], since[: known + 1] = u[::2].copy(), since[::2].copy()
+
+
+def _leg(outbreak: Outbreak, cells: Cells, u: Floats, since: Floats) -> Floats:
+    """The grid and the four curves, from one step on."""
+    cases, last = outbreak.new_cases(u), u.size - 1
+    ends, infective = cells.delayed(since), cells.delayed(cases)
+    waiting = np.convolve(np.diff(ends) / cells.step, cells.waiting[:last])[:last]
+    alive = np.convolve(np.diff(infective) / cells.step, cells.ill[:last])[:last]
+    return np.array(
+        [cells.step * np.arange(1, last + 1), u[1:], waiting, alive, (cases - infective)[1:]]
     )
 
 
@@ -110,15 +140,15 @@ def _still_ill(period: PeriodLaw, grid: Floats, cases: Floats, times: Floats) ->
 
 
 def _implicit_step(
-    outbreak: Outbreak, seed: float, past: float, weight: float, guess: float
+    outbreak: Outbreak, past: float, weight: float, guess: float
 ) -> tuple[float, float]:
-    """The u, and its `reached`, with u = past + weight * reached(u)."""
+    """The u, and its `reached_since`, with u = past + weight * reached_since(u)."""
     u = float(max(guess, past))
     for _ in range(50):
-        reached = seed + outbreak.reached(u)
-        better = float(past + weight * reached)
+        since = outbreak.reached_since(u)
+        better = float(past + weight * since)
         if abs(better - u) <= 1e-9 * u:
             break
         slope = weight * outbreak.onward(u)
         u += (better - u) / (1 - slope if slope < 1 else 1)
-    return better, reached
+    return better, since

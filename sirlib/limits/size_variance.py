@@ -25,7 +25,7 @@ _SUSCEPTIBLE, _INFECTED, _RECOVERED, _VACCINATED = range(4)
 def final_size_variance(model: Epidemic, *, degrees: str = "iid") -> float:
     r"""The limit of Var(total infected) / n, given a major outbreak if ``infected=0``.
 
-    It serves SIR with any period, SI and Reed–Frost, with every start option:
+    It serves SIR and SEIR with any periods, SI and Reed–Frost, with every start option:
 
     .. math:: \sigma^2 = \operatorname{Var} \xi - 2 \eta^2 \mu \theta^2 (1 - \theta^2), \qquad
         \eta = \frac{v_S'(\theta)}{\mu \theta (1 - R_0^*)},
@@ -41,8 +41,8 @@ def final_size_variance(model: Epidemic, *, degrees: str = "iid") -> float:
     Raises
     ------
     ValueError
-        If the degrees have an infinite second moment, or if ``infected=0`` and
-        :math:`R_0 \le 1`.
+        If the degrees have an infinite second moment, or the graph has weights, or
+        ``infected=0`` and :math:`R_0 \le 1`.
 
     References
     ----------
@@ -57,6 +57,7 @@ def final_size_variance(model: Epidemic, *, degrees: str = "iid") -> float:
     0.1576
     """
     outbreak = Outbreak(*resolve(model))
+    outbreak.transmission.require_unweighted("final_size_variance")
     fixed = check.one_of("degrees", degrees, ("iid", "fixed")) == "fixed"
     if outbreak.population.law.moment(2) == math.inf:
         raise ValueError(

@@ -9,11 +9,12 @@ import numpy as np
 import scipy
 
 from sirlib import _arguments as check
-from sirlib._arguments import Ints
+from sirlib._arguments import Floats, Ints
 from sirlib._machine import require_memory
 from sirlib.model.degrees import DegreeLaw
 from sirlib.model.graph import Graph, build
 from sirlib.model.scipy_degrees import as_degree_law
+from sirlib.model.weights import checked_weights
 
 
 class GraphNotice(UserWarning):
@@ -30,43 +31,87 @@ def counted(number: int, noun: str) -> str:
 
 
 def simple_graph(
-    pairs: Ints, n: int, labels: Iterable[Hashable] | None = None
+    pairs: Ints, n: int, labels: Iterable[Hashable] | None = None, weights: Floats | None = None
 ) -> tuple[Graph, list[str]]:
-    """The simple undirected graph of these pairs, and what that changed."""
+    """The simple undirected graph of these pairs, and what that changed. Weights add up."""
     require_memory(f"a graph with n={n:,}", 24.0 * n)
     low, high = np.minimum(pairs[:, 0], pairs[:, 1]), np.maximum(pairs[:, 0], pairs[:, 1])
     proper = low != high
     arcs = int(proper.sum())
-    merged = scipy.sparse.csr_array(
-        (np.ones(arcs, dtype=bool), (low[proper], high[proper])), shape=(n, n)
-    ).tocoo()
+    values = np.ones(arcs, dtype=bool) if weights is None else weights[proper]
+    merged = scipy.sparse.csr_array((values, (low[proper], high[proper])), shape=(n, n)).tocoo()
     changes = []
     if repeats := arcs - merged.nnz:
         changes.append(f"merged {counted(repeats, 'repeated or reversed edge')}")
+        if weights is not None:
+            changes[-1] += ", adding their weights"
+            changes += _of_mirroring(pairs[proper], weights[proper], n)
     if loops := len(pairs) - arcs:
         changes.append(f"dropped {counted(loops, 'loop')}")
-    return build(np.column_stack([merged.row, merged.col]), n, labels), changes
+    edges = np.column_stack([merged.row, merged.col])
+    return build(edges, n, labels, None if weights is None else merged.data), changes
 
 
-def from_networkx(graph: Any) -> tuple[Graph, list[str]]:
+def _of_mirroring(arcs: Ints, weights: Floats, n: int) -> list[str]:
+    matrix = scipy.sparse.csr_array((weights, (arcs[:, 0], arcs[:, 1])), shape=(n, n))
+    if (matrix != matrix.T).nnz:
+        return []
+    return [
+        "every pair has the same weight in both directions, and so counts twice (if the two are "
+        "one contact, halve the infection rate)"
+    ]
+
+
+def is_networkx(value: Any) -> bool:
+    # Whoever holds a networkx graph has imported networkx; others are spared the time.
+    return "networkx" in sys.modules and isinstance(value, sys.modules["networkx"].Graph)
+
+
+def from_networkx(graph: Any, attribute: Any = None) -> tuple[Graph, list[str]]:
     number = {label: v for v, label in enumerate(graph)}
     if not number:
         raise ValueError("network must have a vertex, got an empty graph")
     ends = (number[end] for edge in graph.edges() for end in edge)
     pairs = np.fromiter(ends, dtype=np.int64).reshape(-1, 2)
+    weights = None if attribute is None else _attribute(graph, attribute)
     if graph.is_directed():
-        result, changes = simple_graph(pairs, len(number), number)
-    else:
-        result, changes = build(pairs, len(number), number), []
-    if graph.is_directed():
+        result, changes = simple_graph(pairs, len(number), number, weights)
         changes.insert(0, "ignored directions")
-    if any(data.get("weight", data.get("value", 1)) != 1 for *_, data in graph.edges(data=True)):
-        changes.append("ignored weights")
+    else:
+        result, changes = build(pairs, len(number), number, weights), []
+    for name in ("weight", "value") if attribute is None else ():
+        if any(data.get(name, 1) != 1 for *_, data in graph.edges(data=True)):
+            changes.append(ignored_weights(f'Graph.from_networkx(graph, weights="{name}")'))
+            break
     return result, changes
 
 
-def sparse_pairs(matrix: Any) -> tuple[Ints, list[str], list[str]]:
-    """The pairs that an adjacency matrix joins, and any notes on its directions and its weights."""
+def _attribute(graph: Any, name: Any) -> Floats:
+    if isinstance(name, bool) or not isinstance(name, Hashable):
+        raise TypeError(
+            f'weights must name an edge attribute, such as "weight", got {check.shown(name)}'
+        )
+    edges = list(graph.edges(data=True))
+
+    def edge_name(place: int) -> str:
+        return f"the edge from {check.shown(edges[place][0])} to {check.shown(edges[place][1])}"
+
+    for place, (*_, data) in enumerate(edges):
+        if name not in data:
+            raise ValueError(
+                f"weights must name an attribute of every edge, got {name!r}, and "
+                f"{edge_name(place)} has {check.shown(list(data)) if data else 'none'}"
+            )
+    given = np.fromiter((data[name] for *_, data in edges), dtype=object)
+    return checked_weights(given, len(edges), edge_name)
+
+
+def ignored_weights(remedy: str) -> str:
+    return f"ignored weights (to use them, pass {remedy})"
+
+
+def sparse_pairs(matrix: Any) -> tuple[Ints, list[str], bool]:
+    """The pairs that an adjacency matrix joins, any note on directions, and if it has weights."""
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or matrix.shape[0] == 0:
         raise ValueError(f"an adjacency matrix must be square, got shape {matrix.shape}")
     require_memory(f"a graph with n={matrix.shape[0]:,}", 24.0 * matrix.shape[0])
@@ -78,15 +123,15 @@ def sparse_pairs(matrix: Any) -> tuple[Ints, list[str], list[str]]:
     pattern = entries.astype(bool)
     directed = (pattern != pattern.T).nnz > 0
     arcs = pattern.tocoo() if directed else scipy.sparse.triu(pattern, format="coo")
-    weighted = bool((entries.data != 1).any())
     pairs = np.column_stack([arcs.row, arcs.col])
-    return pairs, ["ignored directions"] * directed, ["ignored weights"] * weighted
+    return pairs, ["ignored directions"] * directed, bool((entries.data != 1).any())
 
 
 def from_sparse(matrix: Any) -> tuple[Graph, list[str]]:
-    pairs, directions, weights = sparse_pairs(matrix)
+    pairs, directions, weighted = sparse_pairs(matrix)
     graph, merges = simple_graph(pairs, matrix.shape[0])
-    return graph, directions + merges + weights
+    remedy = 'Graph.from_networkx(networkx.from_scipy_sparse_array(matrix), weights="weight")'
+    return graph, directions + merges + [ignored_weights(remedy)] * weighted
 
 
 def as_network(network: Any) -> DegreeLaw | Graph:
@@ -94,8 +139,7 @@ def as_network(network: Any) -> DegreeLaw | Graph:
         return network
     if law := as_degree_law("network", network):
         return law
-    # Whoever holds a networkx graph has imported networkx; others are spared the time.
-    if "networkx" in sys.modules and isinstance(network, sys.modules["networkx"].Graph):
+    if is_networkx(network):
         graph, changes = from_networkx(network)
     elif scipy.sparse.issparse(network):
         graph, changes = from_sparse(network)

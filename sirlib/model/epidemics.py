@@ -13,25 +13,28 @@ from typing import Any
 
 from sirlib import _arguments as check
 from sirlib.model.conversion import as_network
+from sirlib.model.graph import Graph, laws_of
 from sirlib.model.hints import naming_remedies, warn_of_other_meanings
-from sirlib.model.period_laws import ExponentialLaw
+from sirlib.model.period_laws import ExponentialLaw, PeriodLaw
 from sirlib.model.periods import Exponential, period_law
 from sirlib.model.population import Population
 from sirlib.model.start_options import is_list, new_population
 from sirlib.model.transmission import InGenerations, InTime, Transmission
+from sirlib.model.weights import WeightLaw
 
 Share = float | Callable[[int], float]
 
 
 @dataclass(frozen=True)
 class Epidemic:
-    """A network and a start: the base of `SIR`, `SI` and `ReedFrost`.
+    """A network and a start: the base of `SIR`, `SEIR`, `SI` and `ReedFrost`.
 
     Parameters
     ----------
     network
         A degree law (sirlib's, or a discrete one of scipy.stats), a `Graph`, a networkx graph or a
-        scipy sparse matrix. The limits of a graph are those of its degree distribution.
+        scipy sparse matrix. The limits of a graph are those of its degree distribution, with any
+        weights dealt out at random among the edges.
     infected, recovered
         Fractions of all vertices at time 0: a number (exactly that share, chosen uniformly) or a
         function from degree to probability. On a graph, `recovered` may be a list of labels.
@@ -85,12 +88,16 @@ class Epidemic:
         raise NotImplementedError
 
     @property
+    def _weights(self) -> WeightLaw | None:
+        return laws_of(self.network)[1] if isinstance(self.network, Graph) else None
+
+    @property
     def _resolved(self) -> tuple[Population, Transmission]:
         return self._population, self._transmission
 
     @property
     def transmissibility(self) -> float:
-        """ψ, the probability that an infective ever transmits along a given edge."""
+        """ψ, the probability that an infective ever transmits along a uniformly chosen edge."""
         return self._transmission.psi
 
 
@@ -102,35 +109,19 @@ class ContinuousEpidemic(Epidemic):
 
     def __post_init__(self) -> None:
         check.rate("infection_rate", self.infection_rate)
-        _ = self._transmission
         super().__post_init__()
+        _ = self._transmission
 
     @cached_property
     def _transmission(self) -> Transmission:
-        return InTime(float(self.infection_rate), ExponentialLaw(0.0), "Exponential(0)")
+        return InTime(
+            float(self.infection_rate), ExponentialLaw(0.0), "Exponential(0)", None, self._weights
+        )
 
 
-@naming_remedies
 @dataclass(frozen=True, kw_only=True)
-class SIR(ContinuousEpidemic):
-    """Infectives transmit along each edge at `infection_rate` until they recover.
-
-    The network and the start options are described under `Epidemic`.
-
-    Parameters
-    ----------
-    infection_rate
-        β, the rate of transmission per edge.
-    recovery_rate
-        ρ, for exponential periods. Give this or `infectious_period`.
-    infectious_period
-        `Exponential`, `Constant`, `Gamma` or a scipy.stats law, continuous or discrete.
-
-    Examples
-    --------
-    >>> sl.SIR(sl.Poisson(5), infection_rate=1, recovery_rate=1).transmissibility
-    0.5
-    """
+class RecoveringEpidemic(ContinuousEpidemic):
+    """An epidemic in continuous time with an infectious period."""
 
     recovery_rate: float | None = None
     infectious_period: Any = None
@@ -143,10 +134,75 @@ class SIR(ContinuousEpidemic):
 
     @cached_property
     def _transmission(self) -> Transmission:
+        return self._in_time(None)
+
+    def _in_time(self, latent: PeriodLaw | None) -> InTime:
         period = self.infectious_period
         if self.recovery_rate is not None:
             period = Exponential(check.rate("recovery_rate", self.recovery_rate))
-        return InTime(float(self.infection_rate), period_law(period), check.shown(period))
+        return InTime(
+            float(self.infection_rate),
+            period_law(period),
+            check.shown(period),
+            latent,
+            self._weights,
+        )
+
+
+@naming_remedies
+@dataclass(frozen=True, kw_only=True)
+class SIR(RecoveringEpidemic):
+    """Infectives transmit along each edge at `infection_rate` until they recover.
+
+    The network and the start options are described under `Epidemic`.
+
+    Parameters
+    ----------
+    infection_rate
+        β, the rate of transmission per edge, or per unit of weight.
+    recovery_rate
+        ρ, for exponential periods. Give this or `infectious_period`.
+    infectious_period
+        `Exponential`, `Constant`, `Gamma` or a scipy.stats law, continuous or discrete.
+
+    Examples
+    --------
+    >>> sl.SIR(sl.Poisson(5), infection_rate=1, recovery_rate=1).transmissibility
+    0.5
+    """
+
+
+@naming_remedies
+@dataclass(frozen=True, kw_only=True)
+class SEIR(RecoveringEpidemic):
+    """As `SIR`, but a new case is exposed, and transmits nothing, until its latent period ends.
+
+    The first cases start infective. Tables gain a column `E`, and an outbreak lasts while anyone
+    is exposed. Covariances, `duration_law` and the other forms of the Markov limit refuse this
+    model. See :ref:`latent`.
+
+    Parameters
+    ----------
+    latent_period
+        `Exponential`, `Constant`, `Gamma` or a scipy.stats law, independent of the infectious
+        period.
+
+    Examples
+    --------
+    >>> wait = sl.Exponential(2)
+    >>> model = sl.SEIR(sl.Poisson(5), infection_rate=1, recovery_rate=1, latent_period=wait)
+    >>> round(sl.r0(model), 9), round(sl.growth_rate(model), 5)
+    (2.5, 1.16228)
+    """
+
+    latent_period: Any
+
+    @cached_property
+    def _transmission(self) -> Transmission:
+        latent = period_law(self.latent_period, "latent_period")
+        if latent.recovery_rate == 0:
+            raise ValueError(f"latent_period must come to an end, got {self.latent_period}")
+        return self._in_time(latent)
 
 
 @naming_remedies
@@ -164,7 +220,8 @@ class ReedFrost(Epidemic):
     """Andersson's epidemic in generations.
 
     An infective transmits along each edge with probability `p`, and is recovered in the next
-    generation. The network and the start options are described under `Epidemic`.
+    generation. An edge of weight w is worth w tries, and transmits with probability
+    1 − (1 − p)^w. The network and the start options are described under `Epidemic`.
     """
 
     p: float
@@ -175,7 +232,7 @@ class ReedFrost(Epidemic):
 
     @cached_property
     def _transmission(self) -> Transmission:
-        return InGenerations(float(self.p))
+        return InGenerations(float(self.p), self._weights)
 
 
 @dataclass(frozen=True)
@@ -204,5 +261,5 @@ def edgewise(v: float) -> Callable[[int], float]:
 
 def resolve(model: Any) -> tuple[Population, Transmission]:
     if not isinstance(model, ContinuousEpidemic | ReedFrost):
-        raise TypeError(f"model must be an SIR, SI or ReedFrost, got {check.shown(model)}")
+        raise TypeError(f"model must be an SIR, SEIR, SI or ReedFrost, got {check.shown(model)}")
     return model._resolved  # noqa: SLF001

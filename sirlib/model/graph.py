@@ -12,11 +12,15 @@ import pandas as pd
 import scipy
 
 from sirlib import _arguments as check
-from sirlib._arguments import Ints
+from sirlib._arguments import Floats, Ints
 from sirlib._machine import require_memory
 from sirlib.model.degrees import Tabulated
+from sirlib.model.weights import WeightLaw, checked_weights, weight_law
 
 MOST_VERTICES = 2**31 - 2
+_WEIGHTS_APART = "; any weights go in weights="
+_NO_WEIGHTS = np.empty(0)
+_NO_WEIGHTS.setflags(write=False)  # as real ones are, or the kernels would be compiled twice
 
 
 class Rows(NamedTuple):
@@ -24,14 +28,16 @@ class Rows(NamedTuple):
 
     offsets: Ints  # int64[n + 1]
     neighbours: Ints  # int32[2m]
+    weights: Floats  # beside each neighbour, or empty
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Graph:
-    """An undirected graph that may have parallel edges and loops.
+    """An undirected graph that may have parallel edges, loops and weights.
 
-    Parallel edges transmit separately. A loop adds 2 to a degree and transmits nothing. Make a
-    graph with `Graph.from_edges`, `configuration_graph` or `read_graph`.
+    Parallel edges transmit separately. A loop adds 2 to a degree and transmits nothing. An edge of
+    weight w transmits at w times the infection rate, and adds 1 to a degree like any other. Make a
+    graph with `Graph.from_edges`, `Graph.from_networkx`, `configuration_graph` or `read_graph`.
 
     Examples
     --------
@@ -45,16 +51,19 @@ class Graph:
     _offsets: Ints
     _neighbours: Ints
     _labels: pd.Index | None = None
+    _weights: Floats | None = None  # beside each entry of _neighbours
 
     def __post_init__(self) -> None:
         self._offsets.setflags(write=False)
         self._neighbours.setflags(write=False)
+        if self._weights is not None:
+            self._weights.setflags(write=False)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Graph, (self._offsets, self._neighbours, self._labels)
+        return Graph, (self._offsets, self._neighbours, self._labels, self._weights)
 
     @classmethod
-    def from_edges(cls, edges: Any, n: int | None = None) -> Graph:
+    def from_edges(cls, edges: Any, n: int | None = None, *, weights: Any = None) -> Graph:
         """The graph with these edges, repeats and loops included.
 
         Parameters
@@ -64,21 +73,60 @@ class Graph:
             becomes a label.
         n
             The number of numbered vertices, when it exceeds the largest in `edges` plus one.
+        weights
+            A number for each edge, 0 or more, in the order of `edges`.
         """
         pairs = _as_pairs(edges)
+
+        def edge_name(place: int) -> str:
+            one, other = (
+                int(v) if isinstance(v, float) and v.is_integer() else v
+                for v in pairs[place].tolist()
+            )
+            return f"edge {place}, from {check.shown(one)} to {check.shown(other)},"
+
+        if weights is not None:
+            weights = checked_weights(weights, len(pairs), edge_name)
         if pairs.dtype.kind == "O":
             codes, labels = pd.factorize(pairs.ravel())
             if (codes < 0).any():
                 raise ValueError("edges must name both ends of every edge, got a missing value")
             if n is not None and check.whole("n", n) != len(labels):
                 raise ValueError(f"n must be the number of labels, {len(labels)}, got {n}")
-            return build(codes.reshape(-1, 2), len(labels), labels)
+            return build(codes.reshape(-1, 2), len(labels), labels, weights)
         pairs = check.whole_numbers("edges", pairs)
         needed = int(pairs.max(initial=-1)) + 1
         n = check.whole("n", needed if n is None else n, 1)
         if n < needed:
             raise ValueError(f"n must exceed every vertex in edges, {needed - 1}, got {n}")
-        return build(pairs, n)
+        return build(pairs, n, None, weights)
+
+    @classmethod
+    def from_networkx(cls, graph: Any, *, weights: Hashable | None = None) -> Graph:
+        """A networkx graph, with its nodes as labels.
+
+        Parallel edges and loops are kept. In a directed graph, the arcs between two vertices
+        become one edge, whose weight is the sum of theirs. A `GraphNotice` says what was changed.
+
+        Parameters
+        ----------
+        weights
+            The edge attribute that holds the weights, which every edge must have.
+
+        Examples
+        --------
+        >>> import networkx
+        >>> club = sl.Graph.from_networkx(networkx.karate_club_graph(), weights="weight")
+        >>> club, float(club.weights.sum())
+        (Graph(n=34, m=78, weighted), 231.0)
+        """
+        from sirlib.model import conversion  # which builds on this module
+
+        if not conversion.is_networkx(graph):
+            raise TypeError(f"graph must be a networkx graph, got {check.shown(graph)}")
+        result, changes = conversion.from_networkx(graph, weights)
+        conversion.notify("graph", changes)
+        return result
 
     @property
     def n(self) -> int:
@@ -103,10 +151,20 @@ class Graph:
     @property
     def edges(self) -> Ints:
         """An (m, 2) array of vertex numbers, the smaller first."""
+        owners, keep = self._first_halves()
+        return np.column_stack([owners[keep], self._neighbours[keep]]).astype(np.int64)
+
+    @property
+    def weights(self) -> Floats | None:
+        """The weight of each row of `edges`, or None if the graph has no weights."""
+        return None if self._weights is None else self._weights[self._first_halves()[1]]
+
+    def _first_halves(self) -> tuple[Ints, Ints]:
+        """The owner of each half-edge, and a mask that picks one half of each edge."""
         owners = np.repeat(np.arange(self.n, dtype=np.int32), self.degrees)
         keep = owners < self._neighbours
         keep[np.flatnonzero(owners == self._neighbours)[::2]] = True
-        return np.column_stack([owners[keep], self._neighbours[keep]]).astype(np.int64)
+        return owners, keep
 
     @property
     def is_simple(self) -> bool:
@@ -116,22 +174,25 @@ class Graph:
 
     @property
     def _rows(self) -> Rows:
-        return Rows(self._offsets, self._neighbours)
+        weights = _NO_WEIGHTS if self._weights is None else self._weights
+        return Rows(self._offsets, self._neighbours, weights)
 
     @cached_property
-    def _degree_law(self) -> Tabulated:
-        return Tabulated.from_degrees(self.degrees)
+    def _laws(self) -> tuple[Tabulated, WeightLaw | None]:
+        weights = None if self._weights is None else weight_law(self._weights)
+        return Tabulated.from_degrees(self.degrees), weights
 
     def __repr__(self) -> str:
-        return f"Graph(n={self.n}, m={self.m})"
+        return f"Graph(n={self.n}, m={self.m}{'' if self._weights is None else ', weighted'})"
 
 
 def rows_of(graph: Graph) -> Rows:
     return graph._rows  # noqa: SLF001
 
 
-def degree_law(graph: Graph) -> Tabulated:
-    return graph._degree_law  # noqa: SLF001
+def laws_of(graph: Graph) -> tuple[Tabulated, WeightLaw | None]:
+    """The laws of its degrees and of its weights."""
+    return graph._laws  # noqa: SLF001
 
 
 def is_numbered(graph: Graph) -> bool:
@@ -169,22 +230,28 @@ def _as_pairs(edges: Any) -> np.ndarray:
     if isinstance(edges, np.ndarray | pd.DataFrame):
         pairs = np.asarray(edges)
         if pairs.size and (pairs.ndim != 2 or pairs.shape[1] != 2):
-            raise ValueError(f"edges must have shape (m, 2), got {pairs.shape}")
+            remedy = _WEIGHTS_APART * (pairs.shape[1:] == (3,))
+            raise ValueError(f"edges must have shape (m, 2), got {pairs.shape}{remedy}")
         if pairs.dtype.kind in "iuf":
             return pairs.reshape(-1, 2)
         edges = pairs.tolist()
     ends: list[Any] = []
     for edge in edges:
         if isinstance(edge, str) or not hasattr(edge, "__len__") or len(edge) != 2:
-            raise ValueError(f"edges must be pairs of vertices, got {check.shown(edge)}")
+            remedy = _WEIGHTS_APART * (isinstance(edge, tuple | list) and len(edge) == 3)
+            raise ValueError(f"edges must be pairs of vertices, got {check.shown(edge)}{remedy}")
         ends.extend(edge)
     numbered = all(map(check.is_number, ends))
     return np.fromiter(ends, dtype=float if numbered else object).reshape(-1, 2)
 
 
-def build(pairs: Ints, n: int, labels: Iterable[Hashable] | None = None) -> Graph:
+def build(
+    pairs: Ints, n: int, labels: Iterable[Hashable] | None = None, weights: Floats | None = None
+) -> Graph:
     """The graph of an (m, 2) array of vertex numbers known to lie below n."""
-    require_memory(f"a graph with n={n:,}", 24.0 * n + 32.0 * pairs.size)
+    require_memory(
+        f"a graph with n={n:,}", 24.0 * n + (32.0 if weights is None else 48.0) * pairs.size
+    )
     check.whole("n", n, 1, MOST_VERTICES)
     ends = pairs.astype(np.int32)
     # A column for each half-edge makes scipy's conversion a counting sort that keeps repeats.
@@ -192,4 +259,5 @@ def build(pairs: Ints, n: int, labels: Iterable[Hashable] | None = None) -> Grap
         (ends[:, ::-1].ravel(), (ends.ravel(), np.arange(ends.size))), shape=(n, ends.size + 1)
     )
     index = None if labels is None else label_index(labels)
-    return Graph(rows.indptr.astype(np.int64), rows.data.astype(np.int32), index)
+    halves = None if weights is None else weights[rows.indices // 2]
+    return Graph(rows.indptr.astype(np.int64), rows.data.astype(np.int32), index, halves)

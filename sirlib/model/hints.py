@@ -12,19 +12,24 @@ Class = TypeVar("Class", bound=type)
 _ELSEWHERE = {
     "infection_rate": ("beta", "tau", "transmission_rate", "p"),
     "recovery_rate": ("gamma", "rho", "infectious_period"),
+    "latent_period": ("sigma", "latent_rate", "incubation_rate", "incubation_period"),
     "infected": ("initial_infected", "i0"),
     "index_cases": ("initial_infecteds", "initial_cases"),
+    "weights": ("weight", "transmission_weight"),
     "n": ("size",),
 }
 _MEANINGS = {
     "infection_rate": "infection_rate=, the rate of transmission along each edge",
     "recovery_rate": "recovery_rate=, one over the mean infectious period",
+    "latent_period": "latent_period=, a law such as Exponential(rate) or Constant(length)",
     "infected": "infected= for a share, or index_cases= for a number",
     "index_cases": "index_cases=, a number or a list of labels",
 }
 _WITHOUT = {
     "infection_rate": "write p=, the chance of transmission along each edge",
     "recovery_rate": "for a rate of recovery or a period, use SIR",
+    "latent_period": "for a latent period, use SEIR",
+    "weights": "weights belong to the graph: see Graph.from_edges, Graph.from_networkx, read_graph",
     "n": "the number of vertices goes to simulate(model, n)",
 }
 

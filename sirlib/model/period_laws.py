@@ -1,4 +1,4 @@
-"""The law of an infectious period L, as the limits and the simulators see it."""
+"""The law of an infectious or latent period L, as the limits and the simulators see it."""
 
 import math
 from dataclasses import dataclass

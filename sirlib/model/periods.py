@@ -1,4 +1,4 @@
-"""Infectious periods, as a user gives them."""
+"""Infectious and latent periods, as a user gives them."""
 
 import math
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ __all__ = ["Constant", "Exponential", "Gamma", "Period", "ScipyPeriod", "period_
 
 
 class Period:
-    """The time L that a vertex stays infective: the base of sirlib's own periods."""
+    """The time L that a vertex stays infective, or exposed: the base of sirlib's own periods."""
 
     def survival(self, times: ArrayLike) -> Floats:
         """P(L > t) for each of `times`."""
@@ -25,7 +25,7 @@ class Period:
 
 @dataclass(frozen=True)
 class Exponential(Period):
-    """Recovery at a constant `rate`, and at age `cutoff` at the latest.
+    """A period that ends at a constant `rate`, and at age `cutoff` at the latest.
 
     A rate of 0 with no cutoff means no recovery.
     """
@@ -42,7 +42,7 @@ class Exponential(Period):
 
 @dataclass(frozen=True)
 class Constant(Period):
-    """Every infective recovers after exactly `length`."""
+    """A period that always lasts exactly `length`."""
 
     length: float
 
@@ -64,7 +64,7 @@ class Gamma(Period):
         check.positive("mean", self.mean)
 
 
-def period_law(period: Any) -> PeriodLaw:
+def period_law(period: Any, argument: str = "infectious_period") -> PeriodLaw:
     match period:
         case Exponential(rate, cutoff):
             return ExponentialLaw(float(rate), math.inf if cutoff is None else float(cutoff))
@@ -72,4 +72,4 @@ def period_law(period: Any) -> PeriodLaw:
             return ExponentialLaw(0.0, float(length))
         case Gamma(shape, mean):
             return GammaLaw(float(shape), float(mean))
-    return from_scipy(period)
+    return from_scipy(period, argument)

@@ -24,7 +24,7 @@ def density_nodes(law: ScipyLaw, edges: Floats) -> tuple[Floats, Floats]:
     return nodes.ravel(), (law.log_density(nodes) + np.log(widths)).ravel()
 
 
-def resolve_density(law: ScipyLaw, edges: Floats) -> tuple[Floats, Floats]:
+def resolve_density(law: ScipyLaw, edges: Floats, argument: str) -> tuple[Floats, Floats]:
     """Nodes and weights, for edges that span nearly all the law's mass.
 
     A panel is halved until Gauss's rule for the density agrees with the panel's true mass, or the
@@ -38,7 +38,7 @@ def resolve_density(law: ScipyLaw, edges: Floats) -> tuple[Floats, Floats]:
     while starts.size:
         if (used := used + starts.size) > _MOST_PANELS:
             raise ValueError(
-                f"infectious_period is too rough to integrate, or its pdf does not match its cdf; "
+                f"{argument} is too rough to integrate, or its pdf does not match its cdf; "
                 f"got {law.name}"
             )
         nodes, widths = gauss_panels(starts, stops, _NODES_A_PANEL)

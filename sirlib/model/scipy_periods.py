@@ -25,6 +25,7 @@ class ScipyPeriod(PeriodLaw):
     """A law seen as many weighted lengths, which are found once."""
 
     law: ScipyLaw
+    argument: str = "infectious_period"  # for messages
 
     def _lengths(self, panel: float) -> tuple[Floats, Floats]:
         """Lengths and weights, fine enough for a function that is smooth over `panel` in log t."""
@@ -47,7 +48,7 @@ class ScipyPeriod(PeriodLaw):
     def tail_rate(self) -> float:
         if (rate := self.law.tail_rate) is None:
             raise ValueError(
-                "this result needs the exponential tail rate of infectious_period, which cannot "
+                f"this result needs the exponential tail rate of {self.argument}, which cannot "
                 f"be known for {self.law.name}; use a bounded law, Exponential or Gamma"
             )
         return rate
@@ -115,7 +116,7 @@ class ContinuousPeriod(ScipyPeriod):
         edges = geometric_edges(low, high, panel)
         if high == self.longest:  # where a fast-growing function has all its mass
             edges = np.union1d(edges, high - (high - low) * 0.5 ** np.arange(1, 14))
-        lengths, weights = resolve_density(self.law, edges)
+        lengths, weights = resolve_density(self.law, edges, self.argument)
         ends = np.maximum([self.law("cdf", low), self.law("sf", high) * (high < self.longest)], 0)
         return np.append(lengths, [low, high]), np.append(weights, ends)
 
@@ -151,7 +152,7 @@ class DiscretePeriod(ScipyPeriod):
         weights = np.exp(logs)
         if (missing := 1 - weights.sum()) > 1e-8:
             raise ValueError(
-                f"infectious_period must lie among its first {MOST_ATOMS:,} values, and "
+                f"{self.argument} must lie among its first {MOST_ATOMS:,} values, and "
                 f"{self.law.name} does not with probability {missing:.2g}; use a continuous law"
             )
         keep = (weights > 1e-30) & (lengths >= 0)
@@ -163,7 +164,7 @@ class DiscretePeriod(ScipyPeriod):
         return lengths[lengths >= 0], logs[lengths >= 0]
 
 
-def from_scipy(period: Any) -> PeriodLaw:
+def from_scipy(period: Any, argument: str) -> PeriodLaw:
     if (law := scipy_law(period)) is None:
         remedy = ""
         if check.is_number(period):
@@ -171,10 +172,10 @@ def from_scipy(period: Any) -> PeriodLaw:
         elif isinstance(period, scipy.stats.rv_continuous | scipy.stats.rv_discrete):
             remedy = "; call it with its parameters"
         raise TypeError(
-            "infectious_period must be Exponential, Constant, Gamma or a scipy.stats law such as "
+            f"{argument} must be Exponential, Constant, Gamma or a scipy.stats law such as "
             f"scipy.stats.lognorm(0.5), got {check.shown(period)}{remedy}"
         )
-    law.require_non_negative("infectious_period")
+    law.require_non_negative(argument)
     if not law("sf", 0) > 0:
-        raise ValueError(f"infectious_period must not always be 0, got {law.name}")
-    return DiscretePeriod(law) if law.discrete else ContinuousPeriod(law)
+        raise ValueError(f"{argument} must not always be 0, got {law.name}")
+    return (DiscretePeriod if law.discrete else ContinuousPeriod)(law, argument)

@@ -8,7 +8,7 @@ import numpy as np
 from sirlib import _arguments as check
 from sirlib._arguments import Ints
 from sirlib.model.degrees import DegreeLaw, degree_nodes
-from sirlib.model.graph import Graph, degree_law, find_vertices
+from sirlib.model.graph import Graph, find_vertices, laws_of
 from sirlib.model.hints import has_label
 from sirlib.model.population import IndexCases, Population, Share
 
@@ -35,7 +35,7 @@ def new_population(
         )
     share_infected = _share("infected", infected)
     population = Population(
-        law=degree_law(network) if isinstance(network, Graph) else network,
+        law=laws_of(network)[0] if isinstance(network, Graph) else network,
         graph=network if isinstance(network, Graph) else None,
         infected=share_infected,
         recovered=_share("recovered", recovered),

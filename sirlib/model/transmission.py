@@ -1,4 +1,7 @@
-"""How infection crosses an edge, as the limits and the simulators see it."""
+"""How infection crosses an edge, as the limits and the simulators see it.
+
+On a weighted graph, chances are means over the weight of a uniformly chosen edge.
+"""
 
 from __future__ import annotations
 
@@ -8,10 +11,14 @@ import numpy as np
 
 from sirlib._arguments import Floats
 from sirlib.model.period_laws import PeriodLaw
+from sirlib.model.weights import WeightLaw
 
 
 class Transmission:
     """Either `InTime` or `InGenerations`."""
+
+    latent: PeriodLaw | None = None  # the wait from infection to being infective
+    weights: WeightLaw | None = None
 
     @property
     def psi(self) -> float:
@@ -20,8 +27,13 @@ class Transmission:
 
     @property
     def recovery_rate(self) -> float | None:
-        """ρ if the periods are exponential, otherwise None."""
+        """ρ if the infectious periods are exponential, otherwise None."""
         return None
+
+    @property
+    def is_markov(self) -> bool:
+        """Whether this is the Markov SIR or SI epidemic, which β and ρ describe in full."""
+        return self.recovery_rate is not None and not self.latent and not self.weights
 
     def chances(self, step: float = 1 / 32) -> tuple[Floats, Floats]:
         """Nodes and weights for Ψ, an infective's own chance of transmitting given its period."""
@@ -36,9 +48,16 @@ class Transmission:
             )
         return self
 
+    def require_unweighted(self, purpose: str) -> None:
+        if self.weights:
+            raise ValueError(f"{purpose} does not serve a graph with weights")
+
     def markov_rates(self, purpose: str) -> tuple[float, float]:
         """β and ρ, or a refusal on behalf of `purpose`."""
         timed = self.in_time(purpose)
+        if self.latent:
+            raise ValueError(f"{purpose} does not serve SEIR; it needs no latent period")
+        self.require_unweighted(purpose)
         if timed.recovery_rate is None:
             raise ValueError(
                 f"{purpose} needs exponential periods with no cutoff, "
@@ -49,17 +68,42 @@ class Transmission:
 
 @dataclass(frozen=True)
 class InTime(Transmission):
-    """Each edge of an infective transmits at the rate β until its period ends."""
+    """Each edge of an infective transmits at β times its weight, until the period ends."""
 
     beta: float
     period: PeriodLaw
     period_name: str  # for messages
+    latent: PeriodLaw | None = None
+    weights: WeightLaw | None = None
+
+    @property
+    def rates(self) -> tuple[Floats, Floats]:
+        """The rates above 0 that edges have, in order, and the share of edges with each."""
+        if self.beta == 0:
+            return np.empty(0), np.empty(0)
+        if self.weights is None:
+            return np.array([self.beta]), np.ones(1)
+        return self.beta * self.weights.values, self.weights.shares
+
+    @property
+    def mean_rate(self) -> float:
+        return float(np.dot(*self.rates))
+
+    def discounted(self, x: float) -> float:
+        """The book's K(x), the mean of exp(-x u) over a transmission at the time u after the
+        infector's own infection, counting 0 if there is none (:ref:`latent-rates`).
+        """
+        K = sum(
+            share * rate * self.period.discounted(x + rate)
+            for rate, share in zip(*(part.tolist() for part in self.rates), strict=True)
+        )
+        return K * max(1 - x * self.latent.discounted(x), 0) if self.latent and x else K
 
     @property
     def psi(self) -> float:
-        if self.beta == 0 or self.recovery_rate == 0:
-            return float(self.beta > 0)
-        return min(1.0, self.beta * self.period.discounted(self.beta))
+        return min(
+            1.0, float(self.rates[1].sum() if self.recovery_rate == 0 else self.discounted(0))
+        )
 
     @property
     def recovery_rate(self) -> float | None:
@@ -69,7 +113,10 @@ class InTime(Transmission):
         if self.beta == 0:
             return np.zeros(1), np.ones(1)
         lengths, weights = self.period.nodes(step)
-        chances = -np.expm1(-self.beta * lengths)
+        chances = np.zeros(lengths.size)
+        for rate, share in zip(*self.rates, strict=True):
+            chances -= share * np.expm1(-rate * lengths)
+        chances = np.minimum(chances, 1)
         if chances.size > 1000:  # from a law so wide that most are as good as 0, or equal to 1
             chances, place = np.unique(chances * (chances > 1e-18 * self.psi), return_inverse=True)
             weights = np.bincount(place, weights).astype(float)
@@ -78,13 +125,17 @@ class InTime(Transmission):
 
 @dataclass(frozen=True)
 class InGenerations(Transmission):
-    """Each edge of an infective transmits with probability p, in the next generation."""
+    """An edge of weight w transmits with probability 1 - (1 - p)^w, in the next generation."""
 
     p: float
+    weights: WeightLaw | None = None
 
     @property
     def psi(self) -> float:
-        return self.p
+        if self.weights is None:
+            return self.p
+        log_escape = np.log1p(-self.p) if self.p < 1 else -np.inf
+        return min(1.0, float(self.weights.shares @ -np.expm1(log_escape * self.weights.values)))
 
     def chances(self, step: float = 1 / 32) -> tuple[Floats, Floats]:
-        return np.array([self.p]), np.ones(1)
+        return np.array([self.psi]), np.ones(1)

@@ -19,6 +19,7 @@ from sirlib.reading.formats.xml_graphs import read_gexf, read_graphml
 from sirlib.reading.listing import Listing, to_graph, without_missing
 from sirlib.reading.options import Options, as_keyword, checked
 from sirlib.reading.tables.kinds import read_table
+from sirlib.reading.weights import by_count
 
 MOST_BYTES = 10**9
 _READERS = {
@@ -38,12 +39,13 @@ def read_graph(
     missing: Iterable[str | int] = (),
     encoding: str | None = None,
     labels: str | None = None,
+    weights: int | str | None = None,
 ) -> Graph:
     """The simple undirected graph in a file.
 
     The content shows what the file is: an edge list, a table of pairs and their ties, an adjacency
     list or matrix, or Matrix Market, Pajek, GraphML, GEXF or GML. :ref:`files` has the details.
-    The other arguments are needed only where a notice or an error asks for one.
+    But for `weights`, the other arguments are needed only where a notice or an error asks.
 
     Parameters
     ----------
@@ -61,6 +63,10 @@ def read_graph(
         The text's encoding, such as ``"cp1251"``.
     labels
         The vertex attribute to take labels from, in Pajek, GraphML, GEXF or GML.
+    weights
+        Where the weights are: a column, by name or by position from 0, an edge attribute, or
+        ``"weight"`` for the entries of a matrix. They are summed over the repeats of a pair.
+        ``"count"`` makes each repeat worth 1. By default the graph has no weights.
 
     Warns
     -----
@@ -75,14 +81,16 @@ def read_graph(
     """
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"path must be a file's path, got {check.shown(path)}")
-    return read(Path(path), checked(as_keyword, columns, format, missing, encoding, labels))
+    return read(
+        Path(path), checked(as_keyword, columns, format, missing, encoding, labels, weights)
+    )
 
 
 def read(path: Path, options: Options) -> Graph:
     file = path.expanduser()
     try:
         listing = _listing(file, options)
-        graph, notes = to_graph(listing)
+        graph, notes = to_graph(listing, options)
     except ValueError as error:
         raise ValueError(f"{file.name}: {error}") from None
     notify(file.name, notes)
@@ -106,6 +114,8 @@ def _listing(file: Path, options: Options) -> Listing:
         listing = without_missing(_READERS[format](text, options), options.missing)
     else:
         listing = read_table(text, file, options)
+    if options.weights is not None and listing.weights is None:
+        listing = by_count(listing, options)
     return listing._replace(notes=notes + listing.notes)
 
 

@@ -9,7 +9,7 @@ import scipy
 from sirlib import _arguments as check
 from sirlib._arguments import Floats, Ints
 from sirlib._machine import require_memory
-from sirlib.model.conversion import counted, simple_graph, sparse_pairs
+from sirlib.model.conversion import counted, ignored_weights, simple_graph, sparse_pairs
 from sirlib.model.graph import Graph
 from sirlib.reading.labels import NO_ONE, among
 from sirlib.reading.options import Options
@@ -21,6 +21,7 @@ class Listing(NamedTuple):
     pairs: Ints  # (m, 2) places in labels, or NO_ONE; repeats and loops included
     labels: list[str]
     notes: list[str]
+    weights: Floats | None = None  # of the pairs, if the user asked for them
 
 
 def numbered_labels(n: int) -> list[str]:
@@ -29,11 +30,26 @@ def numbered_labels(n: int) -> list[str]:
     return [str(number) for number in range(1, n + 1)]
 
 
-def from_entries(rows: Ints, columns: Ints, values: Floats, labels: list[str]) -> Listing:
+def from_entries(
+    rows: Ints, columns: Ints, values: Floats, labels: list[str], options: Options
+) -> Listing:
     """The listing of an adjacency matrix, in which a pair and its mirror image are one edge."""
     matrix = scipy.sparse.coo_array((values, (rows, columns)), shape=(len(labels),) * 2)
-    pairs, directions, weights = sparse_pairs(matrix)
-    return Listing(pairs, labels, directions + weights)
+    pairs, notes, weighted = sparse_pairs(matrix)
+    if options.weights is None:
+        remedy = ignored_weights(options.spell("weights", "weight"))
+        return Listing(pairs, labels, notes + [remedy] * weighted)
+    pairs = np.unique(np.sort(pairs), axis=0)
+    entries = matrix.tocsr().astype(float)
+    there, back = (
+        entries[a, b] if pairs.size else np.empty(0) for a, b in (pairs.T, pairs.T[::-1])
+    )
+    both = (there > 0) & (back > 0)
+    if uneven := int((both & ~np.isclose(there, back, atol=0)).sum()):
+        notes.append(
+            f"took the mean of the two entries for {counted(uneven, 'pair')} where they differ"
+        )
+    return Listing(pairs, labels, notes, (there + back) / (1 + both))
 
 
 def without_missing(listing: Listing, missing: Collection[str]) -> Listing:
@@ -47,7 +63,7 @@ def without_vertices(listing: Listing, absent: Ints) -> Listing:
     # An end that is NO_ONE already finds the extra last entry.
     numbers = np.append(np.where(absent, NO_ONE, np.cumsum(~absent) - 1), NO_ONE)
     labels = [label for label, gone in zip(listing.labels, absent, strict=True) if not gone]
-    return Listing(numbers[listing.pairs], labels, listing.notes)
+    return listing._replace(pairs=numbers[listing.pairs], labels=labels)
 
 
 def occurrences(ends: Ints, n: int) -> Ints:
@@ -63,13 +79,22 @@ def code_notes(codes: list[str], options: Options) -> list[str]:
     return [f"kept {listed} {kept} no one, pass {options.also_missing(codes[:8])})"]
 
 
-def to_graph(listing: Listing) -> tuple[Graph, list[str]]:
-    pairs, labels, notes = listing
+def to_graph(listing: Listing, options: Options) -> tuple[Graph, list[str]]:
+    pairs, labels, notes, weights = listing
     if not labels:
         raise ValueError("the file has no vertices")
     if pairs.size and pairs.min() == NO_ONE:
         whole = (pairs != NO_ONE).all(axis=1)
         notes = [*notes, f"dropped {counted(int((~whole).sum()), 'pair')} with a missing end"]
-        pairs = pairs[whole]
-    graph, changes = simple_graph(pairs, len(labels), labels)
+        pairs, weights = pairs[whole], None if weights is None else weights[whole]
+    graph, changes = simple_graph(pairs, len(labels), labels, weights)
+    if weights is None and _mostly_repeats(pairs, graph):
+        changes[0] += (
+            f" (to weight each edge by its repeats, pass {options.spell('weights', 'count')})"
+        )
     return graph, notes + changes
+
+
+def _mostly_repeats(pairs: Ints, graph: Graph) -> bool:
+    """As in a log of contacts, and more than a list of both directions explains."""
+    return len(pairs) > 2 * graph.m and int((pairs[:, 0] != pairs[:, 1]).sum()) > 2 * graph.m

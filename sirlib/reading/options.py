@@ -30,6 +30,7 @@ class Options:
     missing: tuple[str, ...]
     encoding: str | None
     labels: str | None
+    weights: int | str | None
     spelling: Spelling
 
     def spell(self, name: str, value: Any = None) -> str:
@@ -51,15 +52,24 @@ def checked(
     missing: Any = (),
     encoding: Any = None,
     labels: Any = None,
+    weights: Any = None,
 ) -> Options:
-    raw = Options(columns, format, missing, encoding, labels, spelling)
+    raw = Options(columns, format, missing, encoding, labels, weights, spelling)
     for name, value in ("format", format), ("encoding", encoding), ("labels", labels):
         if not isinstance(value, str | None):
             raise TypeError(f"{raw.name(name)} must be a string, got {check.shown(value)}")
     if format is not None:
         plain = re.sub("[-_ ]", "", format.lower())
         format = check.one_of(raw.name("format"), plain if plain in FORMATS else format, FORMATS)
-    return Options(_columns(raw, format), format, _missing(raw), _encoding(raw), labels, spelling)
+    return Options(
+        _columns(raw, format),
+        format,
+        _missing(raw),
+        _encoding(raw),
+        labels,
+        _weights(raw),
+        spelling,
+    )
 
 
 def _columns(raw: Options, format: str | None) -> tuple[int | str, ...] | None:
@@ -80,6 +90,17 @@ def _columns(raw: Options, format: str | None) -> tuple[int | str, ...] | None:
             f"{raw.spell('format', 'adjlist')} any number"
         )
     return places
+
+
+def _weights(raw: Options) -> int | str | None:
+    if isinstance(raw.weights, str | None):
+        return raw.weights
+    if not check.is_number(raw.weights):
+        raise TypeError(
+            f'{raw.name("weights")} must name a column or an attribute, or be "weight" for a '
+            f'matrix or "count" for the number of repeats, got {check.shown(raw.weights)}'
+        )
+    return check.whole(raw.name("weights"), raw.weights)
 
 
 def _missing(raw: Options) -> tuple[str, ...]:

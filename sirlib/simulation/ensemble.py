@@ -26,15 +26,18 @@ class Ensemble:
         exceeds n^(2/3). `peak` is the most infectives at once, first reached at `peak_time`.
         `last_infection` and `strong_extinction` are the times of the last infection and the last
         recovery (inf with no recovery). The graph method adds `weak_extinction`, the end of the
-        last edge between a susceptible and an infective. The generations method has no clock,
-        and gives only `total_infected` and `major` unless the model is `ReedFrost`.
+        last edge, of weight above 0, between a susceptible and someone exposed or infective. The
+        generations method has no clock, and gives only `total_infected` and `major` unless the
+        model is `ReedFrost`.
     paths : DataFrame
         Counts at `times`, indexed by run and time; empty if no times were given. Every method
         gives `S`, `I` and `R`. The counts method adds the unpaired half-edges `free_S`, `free_I`
-        and `free_R`. The graph method adds the edges `SI` and `SS`, each of the latter twice.
+        and `free_R`. The graph method adds the edges `SI` and `SS`, each of the latter twice and
+        all without regard to weight. `SEIR` adds the exposed, `E`, who are in neither.
     transmissions : DataFrame or None
         If asked for, a row a case, in time order within each `run`: `vertex`, `infection_time`,
-        `recovery_time` and `infector`, which is missing for the first infectives.
+        `recovery_time` and `infector`, which is missing for the first infectives. `SEIR` adds
+        `infectious_time`, when the latent period ends.
     """
 
     n: int
@@ -46,9 +49,7 @@ class Ensemble:
     def __repr__(self) -> str:
         return f"Ensemble(n={self.n}, runs={len(self.summary)}, method={self.method!r})"
 
-    def plot(
-        self, ax: Any = None, *, of: Sequence[str] = ("S", "I", "R"), level: float = 0.8
-    ) -> Any:
+    def plot(self, ax: Any = None, *, of: Sequence[str] | None = None, level: float = 0.8) -> Any:
         """Draw the median count at each time inside a band, and return the matplotlib axes.
 
         Minor outbreaks are left out, unless there are no others. `compare` adds the limit.
@@ -56,7 +57,7 @@ class Ensemble:
         Parameters
         ----------
         of
-            Columns of `paths`.
+            Columns of `paths`: by default S, I, R and any E.
         level
             The share of the runs that a band holds at each time.
 
@@ -66,6 +67,8 @@ class Ensemble:
             If `simulate` was given no `times`.
         """
         require_paths(self, "plot")
+        if of is None:
+            of = [name for name in "SEIR" if name in self.paths]
         names = [of] if isinstance(of, str) else list(of)
         for name in names or [""]:
             check.one_of("each of `of`", name, list(self.paths.columns))

@@ -50,7 +50,7 @@ def simulate(
     Parameters
     ----------
     model
-        An `SIR`, `SI` or `ReedFrost`. A degree law gives a new graph each run.
+        An `SIR`, `SEIR`, `SI` or `ReedFrost`. A degree law gives a new graph each run.
     n
         The number of vertices, for a degree law.
     times
@@ -63,11 +63,12 @@ def simulate(
     simple
         Wire simple graphs, as `configuration_graph` does.
     rewire
-        On a graph, pair the half-edges anew for each run. Every vertex keeps its degree and label.
+        On a graph, pair the half-edges anew for each run. Every vertex keeps its degree and label,
+        and any weights are dealt out at random among the new edges.
     method
-        "counts" stores no graph, and is the default for exponential periods on a degree law.
-        "graph" serves every model. "generations" gives final sizes on a degree law for any
-        period, at a cost that grows as log n; it takes `times` for `ReedFrost` alone.
+        "counts" stores no graph, and is the default for exponential periods on a degree law, with
+        no latent period. "graph" serves every model. "generations" gives final sizes on a degree
+        law for any periods, at a cost that grows as log n; it takes `times` for `ReedFrost` alone.
     transmissions
         Also record who infected whom and when. This needs the graph method.
     workers

@@ -43,7 +43,9 @@ def _labels(names: tuple[str, ...]) -> pd.Index:
 
 
 def case_table(output: Output, graph: Graph | None) -> pd.DataFrame:
-    vertex, infected, recovered, infector = map(np.concatenate, zip(*output.cases, strict=True))
+    vertex, infector, infected, *infectious, recovered = map(
+        np.concatenate, zip(*output.cases, strict=True)
+    )
     runs = np.repeat(np.arange(len(output.cases)), [columns[0].size for columns in output.cases])
     if graph is None or is_numbered(graph):
         vertices = pd.Series(vertex, dtype=np.int64)
@@ -56,6 +58,7 @@ def case_table(output: Output, graph: Graph | None) -> pd.DataFrame:
             "run": runs,
             "vertex": vertices,
             "infection_time": infected,
+            **({"infectious_time": infectious[0]} if infectious else {}),
             "recovery_time": recovered,
             "infector": infectors,
         }

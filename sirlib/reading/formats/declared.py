@@ -8,9 +8,10 @@ from collections import Counter, defaultdict
 import numpy as np
 
 from sirlib import _arguments as check
-from sirlib.model.conversion import counted
+from sirlib.model.conversion import counted, ignored_weights
 from sirlib.reading.listing import Listing
 from sirlib.reading.options import Options
+from sirlib.reading.weights import COUNT, count_notes, parse_weights
 
 
 def unescaped(text: str) -> str:
@@ -21,26 +22,36 @@ def unescaped(text: str) -> str:
 class Declared:
     """A graph as a file declares it, filled in by the file's reader."""
 
-    def __init__(self, ids: list[str]) -> None:
-        self.ids = ids
+    def __init__(self, options: Options) -> None:
+        self.ids: list[str] = []
         self.attributes: dict[str, dict[int, str]] = defaultdict(dict)
         self.notes: list[str] = []
         self.graphs = 1
         self.directed = False
-        self._ends = array("i")
-        self._weighted, self._weightless = False, 0
+        self._options, self._ends = options, array("i")
+        self._edge_attributes: dict[str, None] = {}  # their names, in order
+        self._weights: list[str] = []  # as the file spells them, if they are wanted
+        self._ignored, self._weightless = "", 0
 
-    def add_edge(self, one: int, other: int, weight: str | None = None) -> None:
+    def add_edge(self, one: int, other: int, attributes: dict[str, str], unsaid: str = "") -> None:
+        """`unsaid` is the weight of an edge that gives none, if the format has a rule for that."""
         self._ends.extend((one, other))
+        if (wanted := self._options.weights) is not None:
+            self._edge_attributes |= dict.fromkeys(attributes)
+            self._weights.append(attributes.get(str(wanted), unsaid if wanted == "weight" else ""))
+            return
+        name = "weight" if "weight" in attributes else "value"
         try:
-            number = float(weight or 1)
+            number = float(attributes.get(name) or 1)
         except ValueError:
             number = 1
-        self._weighted |= number != 1
+        if number != 1:
+            self._ignored = name
         self._weightless += number == 0
 
-    def listing(self, usual: str, options: Options) -> Listing:
+    def listing(self, usual: str) -> Listing:
         """`usual` is the attribute that labels a vertex in this format."""
+        options = self._options
         labels, notes = self._chosen(options) if options.labels is not None else self._usual(usual)
         if options.labels is None and labels == self.ids and (name := self._name_attribute()):
             notes.append(
@@ -51,10 +62,25 @@ class Declared:
                 f"read only the first of {self.graphs:,} graphs (save another in a file of its own)"
             )
         notes += self.notes + ["ignored directions"] * self.directed
-        notes += ["ignored weights"] * self._weighted
+        if self._ignored:
+            notes.append(ignored_weights(options.spell("weights", self._ignored)))
         if self._weightless:
             notes.append(f"kept {counted(self._weightless, 'edge')} declared with weight 0")
-        return Listing(np.array(self._ends, dtype=np.int32).reshape(-1, 2), labels, notes)
+        listing = Listing(np.array(self._ends, dtype=np.int32).reshape(-1, 2), labels, notes)
+        return listing if options.weights is None else self._with_weights(listing)
+
+    def _with_weights(self, listing: Listing) -> Listing:
+        pairs, labels, notes, _ = listing
+        options = self._options
+        if pairs.size and not any(self._weights) and options.weights not in self._edge_attributes:
+            check.one_of(options.name("weights"), options.weights, [*self._edge_attributes, COUNT])
+            return listing
+
+        def place(edge: int) -> str:
+            return "the edge from {!r} to {!r}".format(*(labels[end] for end in pairs[edge]))
+
+        weights, doubts = parse_weights(self._weights, np.arange(len(pairs)), place, options)
+        return Listing(pairs, labels, notes + count_notes("attribute", options) + doubts, weights)
 
     def _usual(self, attribute: str) -> tuple[list[str], list[str]]:
         given = self.attributes.get(attribute, {}) if attribute != "id" else {}

@@ -15,7 +15,7 @@ _KEY = re.compile(r"[^\W\d][-\w.:]*")
 def read_gml(text: str, options: Options) -> Listing:
     if not (graphs := _lists(_parsed(text), "graph")):
         raise ValueError("this is not valid GML: it has no graph")
-    graph = Declared([])
+    graph = Declared(options)
     graph.graphs, graph.directed = len(graphs), _values(graphs[0]).get("directed", "0") != "0"
     numbers: dict[str, int] = {}
     for node in map(_values, _lists(graphs[0], "node")):
@@ -29,8 +29,12 @@ def read_gml(text: str, options: Options) -> Listing:
         one, other = _id(edge, "source"), _id(edge, "target")
         if unknown := [end for end in (one, other) if end not in numbers]:
             raise ValueError(f"this is not valid GML: no node has the id {unknown[0]!r}")
-        graph.add_edge(numbers[one], numbers[other], edge.get("weight", edge.get("value")))
-    return graph.listing("label", options)
+        graph.add_edge(
+            numbers[one],
+            numbers[other],
+            {name: edge[name] for name in edge if name not in ("source", "target")},
+        )
+    return graph.listing("label")
 
 
 def _parsed(text: str) -> _List:

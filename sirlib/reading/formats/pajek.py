@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from sirlib import _arguments as check
+from sirlib.model.weights import refused
 from sirlib.reading.decoding import lines_of
 from sirlib.reading.formats.declared import Declared, unescaped
 from sirlib.reading.listing import Listing, numbered_labels
@@ -12,11 +13,34 @@ from sirlib.reading.options import Options
 
 _OF_A_NETWORK = ("vertices", "edges", "arcs", "edgeslist", "arcslist", "matrix")
 _BESIDE_IT = ("partition", "vector", "permutation", "cluster", "hierarchy")
+_DRAWING = [
+    "w",
+    "c",
+    "p",
+    "l",
+    "s",
+    "a",
+    "ap",
+    "lp",
+    "lr",
+    "lphi",
+    "lc",
+    "la",
+    "fos",
+    "font",
+    "h1",
+    "h2",
+    "a1",
+    "a2",
+    "k1",
+    "k2",
+]
+_MEANS = "took the mean of the two entries for pairs where they differ"
 _NAME = re.compile(r'\s*\d+\s+(?:"(.*?)"(?=\s|$)|"([^"]*)"|(\S+))')
 
 
 def read_pajek(text: str, options: Options) -> Listing:
-    project = _Project()
+    project = _Project(options)
     for number, line in enumerate(lines_of(text), 1):
         if (fields := line.split()) and not fields[0].startswith(("%", "#", "/*")):
             if fields[0].startswith("*"):
@@ -33,14 +57,14 @@ def read_pajek(text: str, options: Options) -> Listing:
         raise ValueError("a Pajek file needs a network with a *Vertices line")
     if len(project.relations) > 1:
         project.graph.notes.append(f"joined {len(project.relations):,} relations into one graph")
-    return project.graph.listing("label", options)
+    return project.graph.listing("label")
 
 
 class _Project:
     """Keeps the first network, and counts the others."""
 
-    def __init__(self) -> None:
-        self.graph = Declared([])
+    def __init__(self, options: Options) -> None:
+        self.graph, self._weighted = Declared(options), options.weights is not None
         self.graph.graphs = 0
         self.relations: set[str] = set()
         self._section, self._beside = "", False
@@ -90,9 +114,14 @@ class _Project:
         one = self._vertex(fields[0])
         if self._section.endswith("list"):
             for other in fields[1:]:
-                self.graph.add_edge(one, self._vertex(other))
+                self._add(one, self._vertex(other))
         else:
-            self.graph.add_edge(one, self._vertex(fields[1]), *fields[2:3])
+            # What follows the ends is a weight, or else says how to draw the edge.
+            given = [field for field in fields[2:3] if field not in _DRAWING]
+            self._add(one, self._vertex(fields[1]), *given)
+
+    def _add(self, one: int, other: int, weight: str = "1") -> None:
+        self.graph.add_edge(one, other, {"weight": weight})
 
     def _vertex(self, field: str) -> int:
         if not field.isdigit():
@@ -116,6 +145,18 @@ class _Project:
         directed = not left and any((column, row) not in arcs for row, column in arcs)
         self.graph.directed |= directed
         for (row, column), weight in arcs.items():
-            if left or directed or row <= column:
-                self.graph.add_edge(row, left + column, weight)
+            if self._weighted and not left and row != column and (column, row) in arcs:
+                self._add_mutual(row, column, weight, arcs[column, row])
+            elif left or directed or row <= column:
+                self._add(row, left + column, weight)
         self._section, self._entries, self._nonzero = "", 0, []
+
+    def _add_mutual(self, row: int, column: int, there: str, back: str) -> None:
+        """As in any matrix, two entries for one pair give their mean."""
+        values = np.array([there, back], dtype=float)
+        if (bad := refused(values)).size:
+            self._add(row, column, (there, back)[bad[0]])
+        elif row < column:
+            self._add(row, column, str(values.mean()))
+            if values[0] != values[1] and _MEANS not in self.graph.notes:
+                self.graph.notes.append(_MEANS)

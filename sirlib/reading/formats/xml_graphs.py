@@ -31,7 +31,7 @@ def read_graphml(text: str, options: Options) -> Listing:
                 found["label"] = label
         return found
 
-    return _declared(root, "GraphML", attributes).listing("id", options)
+    return _declared(root, "GraphML", attributes, options).listing("id")
 
 
 def read_gexf(text: str, options: Options) -> Listing:
@@ -49,7 +49,7 @@ def read_gexf(text: str, options: Options) -> Listing:
             found[titles.get((element.tag, key)) or key] = given.get("value", "")
         return found
 
-    return _declared(root, "GEXF", attributes).listing("label", options)
+    return _declared(root, "GEXF", attributes, options).listing("label")
 
 
 def _parsed(text: str, kind: str) -> Element:
@@ -70,10 +70,10 @@ def _parts(graph: Element) -> Iterator[Element]:
         waiting += [child for child in reversed(element) if child.tag in _STRUCTURE]
 
 
-def _declared(root: Element, kind: str, attributes: _Attributes) -> Declared:
+def _declared(root: Element, kind: str, attributes: _Attributes, options: Options) -> Declared:
     if not (graphs := root.findall("graph")):
         raise ValueError(f"this is not valid {kind}: it has no graph")
-    graph, parts = Declared([]), list(_parts(graphs[0]))
+    graph, parts = Declared(options), list(_parts(graphs[0]))
     graph.graphs = len(graphs)
     numbers: dict[str, int] = {}
 
@@ -91,9 +91,8 @@ def _declared(root: Element, kind: str, attributes: _Attributes) -> Declared:
         directions = [part.get(name) for name in ("edgedefault", "defaultedgetype", "type")]
         graph.directed |= "directed" in directions or part.get("directed") in ("true", "1")
         if part.tag == "edge":
-            values = attributes(part)
-            weight = values.get("weight", values.get("value"))
-            graph.add_edge(vertex(part, "source"), vertex(part, "target"), weight)
+            unsaid = "1" if kind == "GEXF" else ""  # Gephi leaves out a weight of 1
+            graph.add_edge(vertex(part, "source"), vertex(part, "target"), attributes(part), unsaid)
         elif part.tag == "hyperedge":
             raise ValueError("the graph has hyperedges; write each as the pairs that it joins")
         elif part.tag == "node":

@@ -21,6 +21,7 @@ from sirlib.reading.tables.splitting import split
 from sirlib.reading.tables.table import Table
 from sirlib.reading.tables.top import Ends, Top, find_top, title_notes
 from sirlib.reading.tables.values import is_numeric
+from sirlib.reading.weights import COUNT
 
 Plan = EdgeList | Pairs | AdjacencyList | Matrix
 Decision = tuple[Plan, list[str]]  # with notes on what was inferred
@@ -106,7 +107,11 @@ def _as_lists(table: Table, lists: Lists, options: Options) -> Decision:
 
 
 def _as_pairs(table: Table, rivals: list[str], options: Options) -> Decision:
-    top, short_header = aligned(table, find_top(table, options.columns))
+    top, weights = find_top(table, options.columns), options.weights
+    if isinstance(weights, str) and weights != COUNT and not top.header:
+        named = find_top(table, [weights])  # a name that the user gave shows the header
+        top = named if named.header else top
+    top, short_header = aligned(table, top)
     if top.first == len(table):
         raise ValueError("the file has a header but no edges")
     notes: list[str] = []
@@ -134,6 +139,8 @@ def _find_ends(
         ends, sure = named[0], named[1] and not short_header
     elif top.width <= 2 or konect:
         ends, sure = (0, 1), True
+    elif top.width == 3 and len(rest := _without_weights(top, options)) == 2:
+        ends, sure = (rest[0], rest[1]), True
     else:
         evidence = Evidence(table, top)
         if (clear := evidence.clear_ends()) is None:
@@ -145,3 +152,7 @@ def _find_ends(
     even = table.lengths[top.first :].min() == table.lengths[top.first :].max()
     doubts = [f"read each row as an edge ({hint})" for hint in rivals if even]
     return ends, [taken] * (not sure) + doubts
+
+
+def _without_weights(top: Top, options: Options) -> list[int]:
+    return [k for k in range(top.width) if options.weights not in (k, top.name(k))]

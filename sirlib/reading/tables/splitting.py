@@ -41,7 +41,7 @@ def split(text: str, separator: str) -> Table:
         raise ValueError("the file has no edges")
     data = b"".join([*pieces, bytes(8)])
     arrays = (np.concatenate(parts) for parts in (bounds, firsts, lengths, lines))
-    return Table(separator, splitter.comments, splitter.edge_data, data, *arrays)
+    return Table(separator, splitter.comments, text * splitter.edge_data, data, *arrays)
 
 
 class _Splitter:

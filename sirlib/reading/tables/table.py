@@ -29,7 +29,7 @@ class Table:
 
     separator: str
     comments: list[Comment]  # the first thousand
-    edge_data: bool  # whether networkx's dictionaries were cut from the lines
+    edge_data: str  # the whole text, if networkx's dictionaries were cut from its lines
     data: bytes  # the cells in UTF-8, each with a zero byte after it, and then eight more
     bounds: Ints  # cell k starts at data[bounds[k]]
     firsts: Ints  # each row's first cell

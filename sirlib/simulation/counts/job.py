@@ -12,8 +12,11 @@ from sirlib.simulation.shared.random import start_stream
 
 
 def obstacles(request: Request) -> dict[str, bool]:
-    markov = request.transmission.recovery_rate is not None
-    return graph_obstacles(request) | {"periods that are not exponential": not markov}
+    transmission = request.transmission
+    return graph_obstacles(request) | {
+        "a latent period": transmission.latent is not None,
+        "periods that are not exponential": not transmission.is_markov,
+    }
 
 
 def new_job(request: Request) -> Job:

@@ -1,10 +1,15 @@
 """The runs of the graph method: on a given graph, on its rewirings, or on new graphs."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from sirlib._arguments import Ints
 from sirlib.model.degrees import degree_nodes
 from sirlib.model.graph import MOST_VERTICES, Graph, rows_of
+from sirlib.model.transmission import InTime
+from sirlib.simulation.graph.agenda import new_agenda
+from sirlib.simulation.graph.delayed import Delays
 from sirlib.simulation.graph.first_cases import Seeding, place
 from sirlib.simulation.graph.run import run_on_graph
 from sirlib.simulation.graph.simple import has_simple_graph
@@ -19,10 +24,9 @@ from sirlib.simulation.graph.wiring import (
 from sirlib.simulation.job import GENERATION_SIZES, SUMMARY, Job, Output, Record, Request, Runner
 from sirlib.simulation.shared.control import STOP
 from sirlib.simulation.shared.random import new_streams
-from sirlib.simulation.shared.rule import rule_of, with_periods
+from sirlib.simulation.shared.rule import Rule, period_rule, rule_of, with_periods
 from sirlib.simulation.shared.start import Recipes, plan_start
 
-_WORKSPACE_BYTES_A_VERTEX = 33
 _NO_CLASSES = np.empty(0, dtype=np.int32)
 
 
@@ -38,39 +42,66 @@ def new_job(request: Request) -> Job:
 
 class GraphJob(Job):
     summary_columns = (*SUMMARY, "weak_extinction", *GENERATION_SIZES)
-    path_columns = ("S", "I", "R", "SI", "SS")
     _wires = True  # a graph for each run
 
     def __init__(self, request: Request) -> None:
         super().__init__(request)
-        self._rule, self._period_law = rule_of(request.transmission)
+        transmission = request.transmission
+        self._rule, self._period_law = rule_of(transmission)
+        self._latent_rule, self._latent_law = period_rule(transmission.latent)
+        self._latent = transmission.latent is not None
+        self._delayed = isinstance(transmission, InTime) and (
+            self._latent or transmission.weights is not None
+        )
+        self.path_columns = ("S", *["E"] * self._latent, "I", "R", "SI", "SS")
         self._keep_cases, self._simple = request.recording.transmissions, request.sampling.simple
 
     def _prepare(self, rng: Ints, run: int, control: Ints) -> tuple[Graph, Seeding]:
         raise NotImplementedError
 
+    def _workspace_bytes(self, edges: float) -> float:
+        return (33.0 + 12 * self._latent) * self.n + (8.0 + 8 * self._delayed) * edges
+
+    def _rules(self, run: int) -> Iterator[tuple[Rule, Rule]]:
+        """For the infectious and latent periods, with ever longer lists of any that scipy draws."""
+        infectious = with_periods(self._rule, self._period_law, self.key, run, self.n)
+        latent = with_periods(self._latent_rule, self._latent_law, self.key, run, self.n, 2)
+        yield (rules := (next(infectious), next(latent)))
+        while self._period_law or self._latent_law:
+            yield (rules := (next(infectious, rules[0]), next(latent, rules[1])))
+
     def runner(self) -> Runner:
-        work = new_workspace(self.n)
+        work = new_workspace(self.n, self._latent)
+        agenda = new_agenda(work.queue) if self._delayed else None
 
         def run_all(first: int, output: Output, control: Ints) -> None:
-            nonlocal work
+            nonlocal work, agenda
             runs = len(output.summary)
             streams = new_streams(self.key, first, runs)
             # Runs share a call of the kernel unless Python has work to do between them.
-            alone = self._wires or self._keep_cases or self._period_law is not None
+            alone = self._wires or self._keep_cases or self._period_law or self._latent_law
             for part in (slice(row, row + 1) for row in range(runs)) if alone else [slice(0, runs)]:
                 run = first + part.start
                 graph, seeding = self._prepare(streams[part.start], run, control)
                 if work.queue.size <= graph.m:
                     work = work._replace(queue=np.empty(graph.m + graph.m // 16 + 1, np.int64))
+                    agenda = agenda and new_agenda(work.queue)
                 records = Record(self.times, output.summary[part], output.paths[part])
-                for rule in with_periods(self._rule, self._period_law, self.key, run, self.n):
+                for rule, latent in self._rules(run):
+                    delays = agenda and Delays(agenda, latent)
                     index_cases, cases = run_on_graph(
-                        streams[part].copy(), rows_of(graph), seeding, rule, work, records, control
+                        streams[part].copy(),
+                        rows_of(graph),
+                        seeding,
+                        rule,
+                        delays,
+                        work,
+                        records,
+                        control,
                     )
                     if control[STOP]:
                         return
-                    if cases <= rule.listed.size:
+                    if cases <= max(rule.listed.size, latent.listed.size):
                         break
                 if self._keep_cases:
                     output.cases[part.start] = _case_columns(work, index_cases, cases)
@@ -85,8 +116,8 @@ class GivenGraphJob(GraphJob):
     def __init__(self, request: Request, graph: Graph) -> None:
         super().__init__(request)
         self._graph, population = graph, request.population
-        self.memory = _WORKSPACE_BYTES_A_VERTEX * graph.n + 8.0 * graph.m
-        self.luggage = 8.0 * (graph.n + graph.m)
+        self.memory = self._workspace_bytes(graph.m)
+        self.luggage = 8.0 * (graph.n + graph.m + rows_of(graph).weights.size)
         degrees = degree_nodes(population.law)[0]
         start, class_of = plan_start(population, graph.n, degrees), _NO_CLASSES
         if start.by_chance:
@@ -105,13 +136,14 @@ class RewiredGraphJob(GivenGraphJob):
 
     def __init__(self, request: Request, graph: Graph) -> None:
         super().__init__(request, graph)
-        self._degrees = graph.degrees
+        self._degrees, self._weights = graph.degrees, graph.weights
         self.memory += graph_memory(self.n, 2.0 * graph.m, self._simple)
+        self.memory += 12.0 * rows_of(graph).weights.size
         if self._simple and not has_simple_graph(self._degrees):
             raise ValueError(f"no simple graph has the degrees of {graph}; use simple=False")
 
     def _prepare(self, rng: Ints, run: int, control: Ints) -> tuple[Graph, Seeding]:
-        return wire(rng, self._degrees, self._simple, control), self._seeding
+        return wire(rng, self._degrees, self._simple, control, self._weights), self._seeding
 
 
 class NewGraphJob(GraphJob):
@@ -120,7 +152,7 @@ class NewGraphJob(GraphJob):
         n, population = self.n, request.population
         drawn = n - population.index.degrees.size
         half_edges = drawn * population.law.moment(1) + population.index.degrees.sum(dtype=float)
-        extra = _WORKSPACE_BYTES_A_VERTEX * n + 4 * half_edges
+        extra = self._workspace_bytes(half_edges / 2)
         self.memory, self.advice = graph_memory(n, half_edges, self._simple) + extra, NO_GRAPH
         if n > MOST_VERTICES:  # too many for any worker
             require_graph_memory(n, half_edges, self._simple)
@@ -137,8 +169,8 @@ class NewGraphJob(GraphJob):
 
 
 def _case_columns(work: Workspace, index_cases: int, cases: int) -> tuple[np.ndarray, ...]:
-    """Vertex, infection time, recovery time and infector (-1 for an index case), by rank."""
+    """Vertex, infector (-1 for an index case) and the times of its changes of state, by rank."""
     infectors = np.full(cases, -1, dtype=np.int32)
     infectors[index_cases:] = work.order[work.infector[index_cases:cases]]
-    columns = work.order, work.infected_at, work.recovered_at
-    return *(column[:cases].copy() for column in columns), infectors
+    times = work.infected_at, *[work.infectious_at] * work.latent, work.recovered_at
+    return work.order[:cases].copy(), infectors, *(column[:cases].copy() for column in times)

@@ -5,7 +5,7 @@
 
 import numpy as np
 
-from sirlib._arguments import Ints
+from sirlib._arguments import Floats, Ints
 from sirlib.simulation.shared.compiling import kernel
 from sirlib.simulation.shared.control import POLL, STOP
 from sirlib.simulation.shared.intrinsics import prefetch
@@ -69,3 +69,13 @@ def shuffle(rng: Ints, values: Ints, control: Ints) -> None:
             return
         j = below(rng, i + 1)
         values[i], values[j] = values[j], values[i]
+
+
+@kernel
+def deal_weights(ends: Ints, weights: Floats, offsets: Ints, halves: Floats, control: Ints) -> None:
+    """Put weights[e] beside both ends of edge e in the rows. `offsets` is as for `fill_rows`."""
+    for i in range(ends.size):
+        if i & POLL == 0 and control[STOP]:
+            return
+        halves[offsets[ends[i] + 1]] = weights[i >> 1]
+        offsets[ends[i] + 1] += 1

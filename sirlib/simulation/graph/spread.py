@@ -7,6 +7,7 @@ rate βk and is a uniform one. Keeping them in a randomly ordered queue shows wh
 lets its cache misses be paid in advance.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -17,33 +18,39 @@ from sirlib.simulation.shared.compiling import hot, inlined
 from sirlib.simulation.shared.control import CASES, POLL, STOP
 from sirlib.simulation.shared.intrinsics import LANES, prefetch, stack_node, stack_rng
 from sirlib.simulation.shared.random import below, copy_stream, exponential, uniform
-from sirlib.simulation.shared.rule import LISTED, Rule, draw_period
+from sirlib.simulation.shared.rule import Rule, draw_period, runs_out
 
-_VERTEX_BITS = 2**32 - 1
+VERTEX_BITS = 2**32 - 1
 
 
 class Workspace(NamedTuple):
     """Arrays that one thread reuses, of length n except for `queue`.
 
-    A case's rank is its place in time order.
+    A case's rank is its place in the order of infection. With no latent period, `infectious_at` is
+    `infected_at` itself, and `times_infectious` is `times_left`.
     """
 
     taken: Ints  # uint8 by vertex: not susceptible; zero between runs
     times_left: Ints  # int32 by vertex: grid times at which it is not susceptible; likewise
+    times_infectious: Ints  # int32 by vertex: grid times past its latent period, if it is taken
     times_recovered: Ints  # int32 by vertex: grid times at which it is recovered, if it is taken
     order: Ints  # int32 by rank: the vertex
     infector: Ints  # int32 by rank: the infector's rank
     infected_at: Floats  # by rank
+    infectious_at: Floats  # by rank
     recovered_at: Floats  # by rank
     queue: Ints  # int64[m + 1]: an edge joins it at most once, as (infector's rank, target)
+    latent: bool
 
 
-def new_workspace(n: int) -> Workspace:
+def new_workspace(n: int, latent: bool) -> Workspace:
     taken, times_left = np.zeros(n, np.uint8), np.zeros(n, np.int32)
-    (times_recovered, order, infector), moments = np.empty((3, n), np.int32), np.empty((2, n))
+    times_recovered, order, infector = np.empty((3, n), np.int32)
+    infected_at, recovered_at = np.empty((2, n))
     return Workspace(
-        taken, times_left, times_recovered, order, infector, moments[0], moments[1],
-        queue=np.empty(0, np.int64),
+        taken, times_left, np.zeros(n, np.int32) if latent else times_left, times_recovered,
+        order, infector, infected_at, np.empty(n) if latent else infected_at, recovered_at,
+        np.empty(0, np.int64), latent,
     )  # fmt: skip
 
 
@@ -61,8 +68,9 @@ def spread_in_time(
 
     LISTED periods are read by rank, and the run ends early if those run out.
     """
-    offsets, neighbours = rows
-    taken, _, _, order, infector, infected_at, recovered_at, queue = work
+    offsets, neighbours, _ = rows
+    taken, order, infector, queue = work.taken, work.order, work.infector, work.queue
+    infected_at, recovered_at = work.infected_at, work.recovered_at
     rng = stack_rng(stream)
     copy_stream(stream, rng)
     head = tail = opened = swapped = 0
@@ -71,7 +79,7 @@ def spread_in_time(
     now = 0.0
     while True:
         if opened < cases:
-            if rule.kind == LISTED and opened == rule.listed.size:
+            if runs_out(rule, opened + 1):
                 return cases
             infected_at[opened] = now
             recovered_at[opened] = now + draw_period(rng, rule, opened)
@@ -100,15 +108,15 @@ def spread_in_time(
                 _swap(queue, i, partners)
             swapped, nearest = tail, queue.size
         if head + 24 < tail:
-            far, near = queue[head + 24], queue[head + 12] & _VERTEX_BITS
-            prefetch(taken, far & _VERTEX_BITS)
-            prefetch(offsets, far & _VERTEX_BITS)
+            far, near = queue[head + 24], queue[head + 12] & VERTEX_BITS
+            prefetch(taken, far & VERTEX_BITS)
+            prefetch(offsets, far & VERTEX_BITS)
             prefetch(recovered_at, far >> 32)
             near *= 1 - taken[near]
             prefetch(neighbours, offsets[near])
             prefetch(neighbours, offsets[near + 1] - 1)
         now += exponential(rng) / (rule.contact * (tail - head))
-        source, target = queue[head] >> 32, queue[head] & _VERTEX_BITS
+        source, target = queue[head] >> 32, queue[head] & VERTEX_BITS
         head += 1
         if (taken[target] == 0) & (now < recovered_at[source]):
             taken[target], order[cases], infector[cases] = 1, target, source
@@ -120,9 +128,10 @@ def spread_by_generation(
     rng: Ints, rows: Rows, p: float, cases: int, work: Workspace, control: Ints
 ) -> int:
     """As `spread_in_time`, for Reed–Frost: a breadth-first search over edges kept with chance p."""
-    offsets, neighbours = rows
-    taken, _, _, order, infector, infected_at, recovered_at, _ = work
-    first, generation = 0, 0.0
+    offsets, neighbours, weights = rows
+    taken, order, infector = work.taken, work.order, work.infector
+    infected_at, recovered_at = work.infected_at, work.recovered_at
+    first, generation, log_escape = 0, 0.0, math.log1p(-p)
     while first < cases:
         last = cases
         # A random order gives each of several successful neighbours the same chance to be named.
@@ -139,6 +148,8 @@ def spread_by_generation(
             infected_at[rank], recovered_at[rank] = generation, generation + 1
             for i in range(offsets[order[rank]], offsets[order[rank] + 1]):
                 w = neighbours[i]
+                if weights.size:
+                    p = -math.expm1(weights[i] * log_escape) if weights[i] else 0.0
                 if (taken[w] == 0) & (uniform(rng) < p):
                     taken[w], order[cases], infector[cases] = 1, w, rank
                     cases += 1

@@ -5,12 +5,18 @@ from typing import Any
 import numpy as np
 
 from sirlib import _arguments as check
-from sirlib._arguments import Ints, Seed
+from sirlib._arguments import Floats, Ints, Seed
 from sirlib._machine import require_memory
 from sirlib.model.conversion import notify
 from sirlib.model.graph import MOST_VERTICES, Graph
 from sirlib.model.scipy_degrees import as_degree_law
-from sirlib.simulation.graph.pairing import fill_rows, list_half_edges, pair_half_edges, shuffle
+from sirlib.simulation.graph.pairing import (
+    deal_weights,
+    fill_rows,
+    list_half_edges,
+    pair_half_edges,
+    shuffle,
+)
 from sirlib.simulation.graph.simple import has_simple_graph, pair_simply
 from sirlib.simulation.shared.compiling import require_compiler
 from sirlib.simulation.shared.control import STOP
@@ -131,8 +137,10 @@ def draw_degrees(
     )
 
 
-def wire(rng: Ints, degrees: Ints, simple: bool, control: Ints) -> Graph:
-    """Pair the half-edges of int64 degrees with an even sum."""
+def wire(
+    rng: Ints, degrees: Ints, simple: bool, control: Ints, weights: Floats | None = None
+) -> Graph:
+    """Pair the half-edges of int64 degrees with an even sum, and deal out any weights at random."""
     require_graph_memory(degrees.size, degrees.sum(dtype=float), simple)
     ends, offsets = np.empty(degrees.sum(), np.int32), np.empty(degrees.size + 1, np.int64)
     list_half_edges(degrees, ends, offsets)
@@ -140,8 +148,12 @@ def wire(rng: Ints, degrees: Ints, simple: bool, control: Ints) -> Graph:
         pair_simply(rng, degrees, ends, control)
     else:
         pair_half_edges(rng, ends, control)
-    neighbours = np.empty_like(ends)
+    neighbours, halves = np.empty_like(ends), None
+    if weights is not None:
+        dealt, halves = weights.copy(), np.empty(ends.size)
+        shuffle(rng, dealt, control)
+        deal_weights(ends, dealt, offsets.copy(), halves, control)
     fill_rows(ends, offsets, neighbours, control)
     if control[STOP]:
         raise InterruptedError("the graph is unfinished")
-    return Graph(offsets, neighbours)
+    return Graph(offsets, neighbours, None, halves)

@@ -1,12 +1,23 @@
-"""New arrays inside the kernels."""
+"""Making and searching arrays inside the kernels."""
 
 import numpy as np
 
-from sirlib._arguments import Ints
-from sirlib.simulation.shared.compiling import inner
+from sirlib._arguments import Floats, Ints
+from sirlib.simulation.shared.compiling import inlined, inner
 
 
 @inner
 def zeros(size: int) -> Ints:
     """An int64 array. Each spelling of np.zeros in a kernel would be compiled anew."""
     return np.zeros(size, np.int64)
+
+
+@inlined
+def times_before(times: Floats, time: float) -> int:
+    """searchsorted, with no branch on the data."""
+    low, span = 0, times.size
+    while span > 1:
+        half = span >> 1
+        low += half * (times[np.uint64(low + half - 1)] < time)
+        span -= half
+    return low + (times[low] < time)

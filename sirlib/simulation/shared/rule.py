@@ -7,7 +7,7 @@ import numpy as np
 
 from sirlib._arguments import Floats, Ints
 from sirlib.model.period_laws import ExponentialLaw, GammaLaw, PeriodLaw
-from sirlib.model.transmission import InTime, Transmission
+from sirlib.model.transmission import InGenerations, Transmission
 from sirlib.simulation.shared.compiling import inlined
 from sirlib.simulation.shared.random import exponential, gamma, side_generator
 
@@ -27,15 +27,28 @@ class Rule(NamedTuple):
 
 def rule_of(transmission: Transmission) -> tuple[Rule, PeriodLaw | None]:
     """The kernel's rule, and the law whose periods must be listed for it, if any."""
-    if not isinstance(transmission, InTime):
-        return Rule(GENERATIONS, transmission.psi), None
-    beta, period = transmission.beta, transmission.period
+    if isinstance(transmission, InGenerations):
+        return Rule(GENERATIONS, transmission.p), None
+    timed = transmission.in_time("a rate")
+    return period_rule(timed.period, timed.beta)
+
+
+def period_rule(period: PeriodLaw | None, beta: float = 0.0) -> tuple[Rule, PeriodLaw | None]:
+    """As `rule_of`, for any period. None is a period of length 0."""
+    if period is None:
+        return Rule(EXPONENTIAL, beta, np.inf, longest=0.0), None
     if isinstance(period, GammaLaw):
         return Rule(GAMMA, beta, 1 / period.tail_rate, period.shape), None
     if isinstance(period, ExponentialLaw):
         scale = 1 / period.rate if period.rate else np.inf
         return Rule(EXPONENTIAL, beta, scale, longest=period.longest), None
     return Rule(LISTED, beta), period
+
+
+@inlined
+def runs_out(rule: Rule, cases: int) -> bool:
+    """Whether too few periods are listed for this many cases."""
+    return rule.kind == LISTED and cases > rule.listed.size
 
 
 @inlined
@@ -50,13 +63,13 @@ def draw_period(rng: Ints, rule: Rule, rank: int) -> float:
 
 
 def with_periods(
-    rule: Rule, law: PeriodLaw | None, key: Ints, run: int, most: int
+    rule: Rule, law: PeriodLaw | None, key: Ints, run: int, most: int, purpose: int = 1
 ) -> Iterator[Rule]:
     """The rule with ever longer lists that begin alike, so that a small outbreak draws few."""
     if law is None:
         yield rule
         return
-    generator = side_generator(key, run, purpose=1)
+    generator = side_generator(key, run, purpose)
     while True:
         more = min(max(64, 15 * rule.listed.size), most - rule.listed.size)
         rule = rule._replace(listed=np.append(rule.listed, law.draw(more, generator)))

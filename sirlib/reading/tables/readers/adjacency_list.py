@@ -72,7 +72,7 @@ def _in_lists(
 
 def _without_padding(listing: Listing, heads: Ints, options: Options) -> Listing:
     """A code is surely padding if it has no row, and is a word such as NA or fills a row."""
-    pairs, labels, notes = listing
+    pairs, labels, notes, _ = listing
     pairs = pairs[pairs[:, 1] != NO_ONE]
     rowless = occurrences(heads, len(labels)) == 0
     twice = np.zeros(len(labels), dtype=bool)
@@ -86,6 +86,7 @@ def _without_padding(listing: Listing, heads: Ints, options: Options) -> Listing
     suspects = [labels[v] for v in codes if v not in padding]
     absent = np.zeros(len(labels), dtype=bool)
     absent[padding] = True
-    pairs, labels, _ = without_vertices(Listing(pairs[~absent[pairs[:, 1]]], labels, []), absent)
+    kept = Listing(pairs[~absent[pairs[:, 1]]], labels, [])
+    pairs, labels, *_ = without_vertices(kept, absent)
     notes += code_notes(list(dict.fromkeys(suspects + likely_codes(labels))), options)
     return Listing(pairs, labels, notes + doubts.of_spelling(labels))

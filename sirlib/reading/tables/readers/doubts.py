@@ -30,7 +30,7 @@ def rival(format: str, options: Options) -> str:
 
 
 def of_rows(table: Table, top: Top, ends: Ends, listing: Listing, options: Options) -> list[str]:
-    pairs, labels, _ = listing
+    pairs, labels, *_ = listing
     # How often each vertex is in each column.
     counts = np.array([occurrences(end, len(labels)) for end in pairs.T])
     codes = likely_codes(labels)
@@ -68,7 +68,7 @@ def _is_one_sided_zero(pairs: Ints, labels: list[str], counts: Ints, name: str) 
 def _of_first_row(
     table: Table, top: Top, listing: Listing, degrees: Ints, options: Options
 ) -> list[str]:
-    pairs, labels, _ = listing
+    pairs, labels, *_ = listing
     if top.header or len(labels) < 3 or pairs[0].tolist() != [0, 1]:
         return []
     line, first = table.lines[top.first], labels[:2]
@@ -156,7 +156,7 @@ def of_spelling(labels: list[str]) -> list[str]:
 
 def of_completeness(listing: Listing, options: Options) -> list[str]:
     n = len(listing.labels)
-    if options.format or n < 5 or not is_complete(listing.pairs, n):
+    if options.format or options.weights is not None or n < 5 or not is_complete(listing.pairs, n):
         return []
     return [
         "every pair is an edge, so the graph is complete (if the values are distances or scores, "

@@ -11,6 +11,7 @@ from sirlib.reading.listing import Listing
 from sirlib.reading.options import Options
 from sirlib.reading.tables.readers import doubts
 from sirlib.reading.tables.readers.vertices import data_rows, vertices_in
+from sirlib.reading.tables.readers.weight_columns import ignored, with_weights
 from sirlib.reading.tables.table import Table
 from sirlib.reading.tables.top import Ends, Top
 from sirlib.reading.tables.values import is_numeric, strengths
@@ -24,11 +25,12 @@ class EdgeList:
     ends: Ends
 
     def read(self, table: Table, options: Options) -> Listing:
-        listing = _read_rows(table, self.top, self.ends, data_rows(table, self.top), options)
+        rows = data_rows(table, self.top)
+        listing = _read_rows(table, self.top, self.ends, rows, options)
         if self.top.width > 2 or table.edge_data:
-            listing.notes.append("ignored weights and other extra columns")
+            listing.notes.extend(ignored(table, self.top, self.ends, options))
             listing.notes.extend(doubts.of_completeness(listing, options))
-        return listing
+        return with_weights(listing, table, self.top, self.ends, rows, options)
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,7 @@ class Pairs:
         given = table.lengths[rows] > self.tie
         cells, values = table.firsts[rows[given]] + self.tie, np.full(rows.size, np.nan)
         values[given] = strengths(table, cells, options.missing)
-        pairs, labels, notes = self._every_pair(table, rows, cells, options)
+        pairs, labels, notes, _ = self._every_pair(table, rows, cells, options)
         if np.isinf(values).any():
             row = rows[np.isinf(values).argmax()]
             raise ValueError(
@@ -52,6 +54,8 @@ class Pairs:
                 f"{table.quote(row)}; if that means no edge, add it to {options.spell('missing')}"
             )
         joined = (values != 0) & ~np.isnan(values)
+        if options.weights in (self.tie, self.top.name(self.tie)):
+            joined = values != 0  # so that an unknown weight is refused
         if not joined.all():
             zero = "0 or unknown" if np.isnan(values).any() or options.missing else "0"
             undo = f" ({options.spell('format', 'edgelist')} keeps them)" * (not options.format)
@@ -61,8 +65,9 @@ class Pairs:
             )
         notes += doubts.of_strengths(values[joined], options)
         if self.top.width > 3 or (values[joined] != 1).any():
-            notes.append("ignored weights and other extra columns")
-        return Listing(pairs[joined], labels, notes)
+            notes += ignored(table, self.top, self.ends, options)
+        listing = Listing(pairs[joined], labels, notes)
+        return with_weights(listing, table, self.top, self.ends, rows[joined], options)
 
     def _every_pair(self, table: Table, rows: Ints, ties: Ints, options: Options) -> Listing:
         """A tie of 9 may mean no answer while vertex 9 is a pupil like any other."""

@@ -7,7 +7,7 @@ import pandas as pd
 
 from sirlib import _arguments as check
 from sirlib._arguments import Floats, Ints
-from sirlib.model.conversion import counted
+from sirlib.model.conversion import counted, ignored_weights
 from sirlib.reading.labels import as_integer, identify, likely_codes, visible
 from sirlib.reading.listing import (
     Listing,
@@ -18,8 +18,10 @@ from sirlib.reading.listing import (
 )
 from sirlib.reading.options import Options
 from sirlib.reading.tables.readers import doubts
+from sirlib.reading.tables.readers.weight_columns import weights_in
 from sirlib.reading.tables.table import Table
 from sirlib.reading.tables.values import strengths
+from sirlib.reading.weights import require_entries
 
 _MARGINS = ("All", "Sum")  # as pandas and R name them
 
@@ -36,14 +38,21 @@ class Matrix:
     by_position: bool  # whether row k and column k are one vertex, whatever their labels
 
     def read(self, table: Table, options: Options) -> Listing:
-        rows, columns, values, unknown = self._entries(table, options)
+        require_entries(options)
         row_vertices, column_vertices, labels, notes = self._vertices(len(table) - self.first)
+        rows, columns, values, unknown = self._entries(table, options)
+        if options.weights is not None:
+            proper = row_vertices[rows] != column_vertices[columns]
+            cells = (table.firsts[self.first + rows] + self.columns.start + columns)[proper]
+            values[proper], values[~proper] = weights_in(table, cells, options)[0], 1
         rows, columns = row_vertices[rows], column_vertices[columns]
         if len(labels) == len(row_vertices) + len(column_vertices):
             pairs = np.column_stack([rows, columns])
-            listing = Listing(pairs, labels, ["ignored weights"] * bool((values != 1).any()))
+            listing = Listing(pairs, labels, [], None if options.weights is None else values)
+            if options.weights is None and (values != 1).any():
+                listing.notes.append(ignored_weights(options.spell("weights", "weight")))
         else:
-            listing = from_entries(rows, columns, values, labels)
+            listing = from_entries(rows, columns, values, labels, options)
         # An entry of 9 may mean no answer while vertex 9 is a pupil like any other.
         odd = likely_codes(labels) + [label for label in labels if label in _MARGINS]
         of_labels = tuple(code for code in options.missing if code in odd or not code.isdecimal())
@@ -73,7 +82,10 @@ class Matrix:
                 )
             rows, columns = np.divmod(places.astype(np.int32), width)
             rows, known = rows + top, ~np.isnan(values)
-            unknown += int((~known & (rows != columns) & (table.sizes(cells) > 0)).sum())
+            written = table.sizes(cells) > 0
+            if options.weights is not None:  # an unknown weight is refused later, by its line
+                known |= written & ((rows != columns) | (not self.by_position))
+            unknown += int((~known & (rows != columns) & written).sum())
             found.append((rows[known], columns[known], values[known]))
         rows, columns, values = map(np.concatenate, zip(*found, strict=True))
         return rows, columns, values, unknown

@@ -1,0 +1,82 @@
+"""The laws of the two periods, integrated over the cells of a grid of ages."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from sirlib._arguments import Floats, Ints
+from sirlib._numerics import gauss_panels
+from sirlib.model.period_laws import PeriodLaw
+from sirlib.model.transmission import InTime
+
+CELLS = 2**13
+
+
+def edge_chances(transmission: InTime, ages: Floats) -> tuple[Floats, Floats]:
+    """The chance that an edge has not fired by each age, and the density of its firing then."""
+    rates, shares = transmission.rates
+    silent, firing = np.full(ages.shape, max(1 - shares.sum(), 0)), np.zeros(ages.shape)
+    for rate, share in zip(rates, shares, strict=True):
+        waiting = share * np.exp(-rate * ages)
+        silent += waiting
+        firing += rate * waiting
+    return silent, firing
+
+
+def _nodes(period: PeriodLaw, step: float, breaks: Floats) -> tuple[Floats, Floats, Ints]:
+    """Ages by panel, their weights times P(period > age), and the cell of each panel."""
+    grid: Floats = step * np.arange(CELLS + 1.0)
+    breaks = np.append(period.breaks, breaks)
+    edges: Floats = np.union1d(grid, breaks[breaks < grid[-1]])
+    ages, weights = gauss_panels(edges[:-1], edges[1:], 4)
+    return ages, period.survival(ages) * weights, np.searchsorted(grid, edges[:-1], "right") - 1
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """Integrals over each cell of ages a."""
+
+    transmission: InTime
+    step: float
+    ill: Floats  # of P(L > a)
+    waiting: Floats  # of the chance that an edge is still open: that times exp(-β a)
+    firing: Floats  # of the rate at which it transmits: that times β
+    late: Floats  # of the last, times the position in the cell
+    exposed: Floats  # of P(Λ > a)
+
+    @classmethod
+    def of(cls, transmission: InTime, step: float) -> "Cells":
+        # The heaviest edges may fire within a sliver of the first cell.
+        halvings = step * 0.5 ** np.arange(1, 40 if transmission.weights else 1)
+        ages, ill, cells = _nodes(transmission.period, step, halvings)
+        silent, firing = edge_chances(transmission, ages)
+        parts = ill, ill * silent, ill * firing, ill * firing * (ages / step - cells[:, None])
+        sums = [np.bincount(cells, part.sum(axis=1)).astype(float) for part in parts]
+        exposed = np.zeros(CELLS)
+        if transmission.latent:
+            _, weights, cells = _nodes(transmission.latent, step, np.empty(0))
+            exposed += np.bincount(cells, weights.sum(axis=1))
+        return cls(transmission, step, sums[0], sums[1], sums[2], sums[3], exposed)
+
+    def widened(self) -> "Cells":
+        """At twice the step, keeping the accuracy of the finer early cells."""
+        wide, half = Cells.of(self.transmission, 2 * self.step), CELLS // 2
+        for name in ("ill", "waiting", "firing", "exposed"):
+            getattr(wide, name)[:half] = getattr(self, name).reshape(-1, 2).sum(axis=1)
+        wide.late[:half] = (self.late[::2] + self.firing[1::2] + self.late[1::2]) / 2
+        return wide
+
+    @cached_property
+    def _latent_lags(self) -> Floats:
+        return -np.diff(self.exposed / self.step, prepend=1)
+
+    def delayed(self, curve: Floats) -> Floats:
+        """E curve(t - Λ) on the grid, for a curve that is linear in each cell and starts at 0."""
+        if not self.transmission.latent:
+            return curve
+        return np.convolve(curve, self._latent_lags[: curve.size])[: curve.size]
+
+    def lags(self) -> Floats:
+        """Entry j is the effect on u of half-edges whose owners were infected j steps earlier."""
+        return self.delayed(self.firing - self.late + np.append(0, self.late[:-1]))

@@ -1,0 +1,116 @@
+"""The weights of a list of pairs: in a column, or in the dictionaries that networkx writes."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from sirlib._arguments import Floats, Ints
+from sirlib.reading.decoding import lines_of
+from sirlib.reading.listing import Listing
+from sirlib.reading.options import Options
+from sirlib.reading.tables import names
+from sirlib.reading.tables.evidence.ends_by_name import konect_kind
+from sirlib.reading.tables.table import Table
+from sirlib.reading.tables.top import Ends, Top, columns_of
+from sirlib.reading.tables.values import is_numeric, rises
+from sirlib.reading.weights import COUNT, count_notes, parse_weights
+
+_AMOUNT = re.compile("duration|minutes|seconds|hours", re.IGNORECASE)
+
+
+def weights_in(table: Table, cells: Ints, options: Options) -> tuple[Floats, list[str]]:
+    codes, texts = table.distinct(cells)
+    return parse_weights(texts, codes, lambda k: f"line {table.line_of(cells[k])}", options)
+
+
+def with_weights(
+    listing: Listing, table: Table, top: Top, ends: Ends, rows: Ints, options: Options
+) -> Listing:
+    """The listing of these rows, with their weights if the user named a place for them."""
+    wanted, header = options.weights, top.header or []
+    if wanted is None:
+        return listing
+    if isinstance(wanted, str) and table.edge_data and _entry(wanted).search(table.edge_data):
+        weights, notes = _from_dictionaries(table, rows, wanted, options)
+        notes += count_notes("attribute", options)
+    elif wanted == COUNT and COUNT not in header:
+        return listing
+    else:
+        column = _column(table, top, ends, options)
+        weights, notes = _from_column(table, rows, column, options)
+        notes += count_notes("column", options)
+    return listing._replace(notes=listing.notes + notes, weights=weights)
+
+
+def ignored(table: Table, top: Top, ends: Ends, options: Options) -> list[str]:
+    """The note on extra columns, if no weights were asked for."""
+    if options.weights is not None:
+        return []
+    likely = _likely(table, top, ends)
+    remedy = f"pass {options.spell('weights', likely)}"
+    if likely is None:
+        remedy = f"name their column with {options.spell('weights')}"
+    return [f"ignored weights and other extra columns (to use weights, {remedy})"]
+
+
+def _likely(table: Table, top: Top, ends: Ends) -> int | str | None:
+    """Where the weights seem to be."""
+    if table.edge_data:
+        return "weight" if _entry("weight").search(table.edge_data) else None
+    columns = columns_of(table, top)
+    numeric = [
+        k for k, cells in enumerate(columns) if k not in ends and all(map(is_numeric, cells[:200]))
+    ]
+    named = [k for k in numeric if names.tie_rank(top.name(k)) or _AMOUNT.search(top.name(k))]
+    third = not top.header and numeric[:1] == [2] and (top.width == 3 or konect_kind(table))
+    if named or (third and not (len(columns[2]) > 20 and rises(columns[2]))):
+        return top.cite((named or numeric)[0])[0]
+    return None
+
+
+def _column(table: Table, top: Top, ends: Ends, options: Options) -> int:
+    wanted, header = options.weights, top.header or []
+    column = (
+        header.index(wanted) if isinstance(wanted, str) and header.count(wanted) == 1 else wanted
+    )
+    others = [
+        k for k in range(max(top.width, int(table.lengths[top.first :].max()))) if k not in ends
+    ]
+    if isinstance(column, int) and column in others:
+        return column
+    choices = [top.cite(k)[0] for k in others[:12]] + ["weight"] * (
+        _likely(table, top, ends) == "weight"
+    )
+    listed = "".join(f"{choice!r}, " for choice in dict.fromkeys(choices) if choice != COUNT)
+    raise ValueError(
+        f"{options.name('weights')} must be {f'one of {listed}or ' * bool(listed)}{COUNT!r} for "
+        f"the number of repeats, got {wanted!r}" + ", which holds an end" * (column in ends)
+    )
+
+
+def _from_column(
+    table: Table, rows: Ints, column: int, options: Options
+) -> tuple[Floats, list[str]]:
+    given = table.lengths[rows] > column
+    found, texts = table.distinct(table.firsts[rows[given]] + column)
+    codes = np.full(rows.size, len(texts))
+    codes[given] = found
+    texts += [""] * (not given.all())
+    return parse_weights(texts, codes, lambda k: f"line {table.lines[rows[k]]}", options)
+
+
+def _entry(name: str) -> re.Pattern[str]:
+    """A key and its value, which numpy may have printed as np.float64(0.5)."""
+    return re.compile(rf"""[{{,] *["']{re.escape(name)}["']: *(?:np\.\w+\()?([^,)}}]*)""")
+
+
+def _from_dictionaries(
+    table: Table, rows: Ints, name: str, options: Options
+) -> tuple[Floats, list[str]]:
+    entry, lines = _entry(name), table.lines[rows]
+    found = [
+        match[1] if (match := entry.search(line)) else "" for line in lines_of(table.edge_data)
+    ]
+    codes, texts = pd.factorize(np.array(found, dtype=object)[lines - 1])
+    return parse_weights(texts.tolist(), codes, lambda k: f"line {lines[k]}", options)

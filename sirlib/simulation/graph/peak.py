@@ -1,0 +1,75 @@
+"""The most infectives at once, and when that is first reached.
+
+A histogram narrows down where the peak can be, and only the recoveries there are placed among the
+times of becoming infective.
+"""
+
+import numpy as np
+
+from sirlib._arguments import Floats
+from sirlib.simulation.shared.arrays import times_before, zeros
+from sirlib.simulation.shared.compiling import inner
+
+
+@inner
+def find_peak(starts: Floats, ends: Floats) -> tuple[int, float]:
+    """For `starts` that are in order."""
+    window, low, high, level = _window(starts, ends, starts[-1])
+    return _peak_within(window, starts[low:high], ends, level)
+
+
+@inner
+def find_peak_of_unsorted(starts: Floats, ends: Floats) -> tuple[int, float]:
+    window, low, high, level = _window(starts, ends, starts.max())
+    (scale, first, beyond), nearby, found = window, np.empty(high - low), 0
+    for time in starts:
+        if first <= time * scale < beyond:
+            nearby[found], found = time, found + 1
+    nearby.sort()
+    return _peak_within(window, nearby, ends, level)
+
+
+@inner
+def _window(
+    starts: Floats, ends: Floats, latest: float
+) -> tuple[tuple[float, int, int], int, int, int]:
+    """The bins that may hold the peak, as the times with first <= time * scale < beyond. Then the
+    numbers of starts before them and up to their end, and the infectives as they begin.
+    """
+    bins = starts.size // 64 + 1
+    scale = (bins - 0.5) / max(latest, 1e-300)
+    gains, losses = zeros(bins + 1), zeros(bins + 1)
+    for rank in range(starts.size):
+        gains[int(starts[rank] * scale)] += 1
+        losses[int(min(ends[rank] * scale, bins))] += 1
+    level = reached = 0
+    for b in range(bins):
+        level += gains[b] - losses[b]
+        reached = max(reached, level)
+    first, last, low, high, earlier = bins, 0, 0, 0, 0
+    started = ended = 0
+    for b in range(bins):
+        if started + gains[b] - ended >= reached:
+            if first == bins:
+                first, low, earlier = b, started, ended
+            last, high = b, started + gains[b]
+        started, ended = started + gains[b], ended + losses[b]
+    return (scale, first, last + 1), low, high, low - earlier
+
+
+@inner
+def _peak_within(
+    window: tuple[float, int, int], starts: Floats, ends: Floats, level: int
+) -> tuple[int, float]:
+    """From the window's `starts` in order, and the `level` at which it begins."""
+    scale, first, beyond = window
+    just_before = zeros(starts.size + 1)  # the ends since the start before each
+    for time in ends:
+        if first <= time * scale < beyond:
+            just_before[times_before(starts, time)] += 1
+    peak, peak_time = 0, 0.0
+    for j in range(starts.size):
+        level += 1 - just_before[j]
+        if level > peak:
+            peak, peak_time = level, starts[j]
+    return peak, peak_time
