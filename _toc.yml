@@ -40,9 +40,10 @@ parts:
       - file: book/weak_extinction
       - file: book/strong_extinction
       - file: book/duration_law
-  - caption: V. Vaccines and real networks
+  - caption: V. Real diseases and real networks
     numbered: 1
     chapters:
+      - file: book/latent
       - file: book/vaccine_duration
       - file: book/own_network
   - caption: Reference
