@@ -54,11 +54,11 @@ def simple_graph(
 
 def _of_mirroring(arcs: Ints, weights: Floats, n: int) -> list[str]:
     matrix = scipy.sparse.csr_array((weights, (arcs[:, 0], arcs[:, 1])), shape=(n, n))
-    if (matrix != matrix.T).nnz:
+    if (matrix != matrix.T).nnz > matrix.nnz / 10:
         return []
     return [
-        "every pair has the same weight in both directions, and so counts twice (if the two are "
-        "one contact, halve the infection rate)"
+        "nine pairs in ten or more have one weight in both directions, so each counts twice (if "
+        "the two are one contact, halve the infection rate)"
     ]
 
 
@@ -130,7 +130,11 @@ def sparse_pairs(matrix: Any) -> tuple[Ints, list[str], bool]:
 def from_sparse(matrix: Any) -> tuple[Graph, list[str]]:
     pairs, directions, weighted = sparse_pairs(matrix)
     graph, merges = simple_graph(pairs, matrix.shape[0])
-    remedy = 'Graph.from_networkx(networkx.from_scipy_sparse_array(matrix), weights="weight")'
+    # An undirected networkx graph would keep only one of a pair's two entries.
+    kind = ", create_using=networkx.DiGraph" * bool(weighted and (matrix != matrix.T).nnz)
+    remedy = (
+        f'Graph.from_networkx(networkx.from_scipy_sparse_array(matrix{kind}), weights="weight")'
+    )
     return graph, directions + merges + [ignored_weights(remedy)] * weighted
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import timedelta
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,11 @@ def checked_weights(weights: Any, edges: int, edge_name: Callable[[int], str]) -
         raise ValueError(
             f"weights must list a number for each of the {edges:,} edges, got shape {given.shape}"
         )
+    spans = given.dtype.kind == "O" and any(
+        isinstance(v, timedelta | np.timedelta64) for v in given
+    )
+    if spans or given.dtype.kind == "m":
+        raise TypeError("weights must be numbers, got spans of time; divide them by a unit of time")
     if given.dtype.kind in "iuf":
         values = given.astype(float)
     else:

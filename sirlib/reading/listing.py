@@ -92,6 +92,8 @@ def to_graph(listing: Listing, options: Options) -> tuple[Graph, list[str]]:
         changes[0] += (
             f" (to weight each edge by its repeats, pass {options.spell('weights', 'count')})"
         )
+    if options.weights == "count" and len(pairs) == graph.m > 0 and np.all(weights == 1):
+        changes.append("no pair is listed twice, so every weight is 1")
     return graph, notes + changes
 
 

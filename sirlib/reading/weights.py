@@ -9,13 +9,13 @@ from sirlib import _arguments as check
 from sirlib._arguments import Floats, Ints
 from sirlib.model.conversion import counted
 from sirlib.model.weights import RULE, refused
-from sirlib.reading.labels import among, visible
+from sirlib.reading.labels import UNKNOWN, among, visible
 from sirlib.reading.listing import Listing
 from sirlib.reading.options import Options
 
 COUNT = "count"
 _DECIMAL_COMMA = re.compile(r"[0-9]*,[0-9]+(?:[eE][-+]?[0-9]+)?")
-_OR_THOUSANDS = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}")
+_OR_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}[,.][0-9]{3}")
 
 
 def by_count(listing: Listing, options: Options) -> Listing:
@@ -45,28 +45,42 @@ def require_entries(options: Options) -> None:
 
 
 def parse_weights(
-    texts: Sequence[str], codes: Ints, place: Callable[[int], str], options: Options
+    texts: Sequence[str],
+    codes: Ints,
+    place: Callable[[int], str],
+    options: Options,
+    *,
+    semicolons: bool = False,
 ) -> tuple[Floats, list[str]]:
-    """The number in texts[code] for each code, and notes. `place` says where one of them stands."""
+    """The number in texts[code] for each code, and notes. `place` says where one of them stands.
+
+    Cells that are separated by `semicolons` have decimal commas, if they have commas at all.
+    """
     try:
         if "_" in "".join(texts):  # which Python would skip
             raise ValueError
         values = np.array(texts, dtype=float)
     except ValueError:
         bare = [visible(text) for text in texts]
-        commas = any(_DECIMAL_COMMA.fullmatch(t) and not _OR_THOUSANDS.fullmatch(t) for t in bare)
+        with_comma = filter(_DECIMAL_COMMA.fullmatch, bare)
+        commas = any(semicolons or not _OR_THOUSANDS.fullmatch(text) for text in with_comma)
         values = np.array([_number(text, commas) for text in bare])
     absent = among(list(texts), options.missing)
     values[absent] = 0
     if (bad := refused(values[codes])).size:
         text = visible(texts[codes[bad[0]]])
-        remedy = f"if that means no contact, pass {options.also_missing([text[:50]])}"
-        if _DECIMAL_COMMA.match(text) or re.match(r"[0-9]+[ .'][0-9]{3}\D", text + " "):
-            remedy = "write it with a decimal point, and with nothing between the thousands"
         found = f"the weight {check.shown(text)}" if text else "no weight"
-        raise ValueError(f"{place(bad[0])} has {found}; {RULE}; {remedy}")
+        raise ValueError(f"{place(bad[0])} has {found}; {RULE}{_remedy(text, options)}")
     zeros = int(absent[codes].sum())
     return values[codes], [f"took {counted(zeros, 'missing weight')} as 0"] * bool(zeros)
+
+
+def _remedy(text: str, options: Options) -> str:
+    if not text or text.startswith("-") or UNKNOWN.fullmatch(text):
+        return f"; if that means no contact, pass {options.also_missing([text[:50]])}"
+    if re.match(r"[0-9]*[ .,'][0-9]{3}|[0-9]*,[0-9]", text):
+        return "; write it with a decimal point, and with nothing between the thousands"
+    return ""
 
 
 def _number(text: str, commas: bool) -> float:
@@ -74,6 +88,6 @@ def _number(text: str, commas: bool) -> float:
     try:
         if commas and _DECIMAL_COMMA.fullmatch(text):
             return float(text.replace(",", "."))
-        return np.nan if "_" in text else float(text)
+        return np.nan if "_" in text or (commas and _OR_THOUSANDS.fullmatch(text)) else float(text)
     except ValueError:
         return np.nan

@@ -1,4 +1,5 @@
 import pickle
+import warnings
 
 import networkx as nx
 import numpy as np
@@ -8,6 +9,11 @@ import scipy
 from models import seir, sir
 
 import sirlib as sl
+
+
+def in_uneven_halves(graph):
+    upper = scipy.sparse.triu(nx.to_scipy_sparse_array(graph))
+    return 0.25 * upper + 0.75 * upper.T
 
 
 def listed(graph):
@@ -54,14 +60,15 @@ def test_networkx_keeps_parallel_edges_and_adds_arcs():
         sl.Graph.from_networkx(nx.Graph(edges), weights="hours")
 
 
-@pytest.mark.parametrize("form", [lambda graph: graph, nx.to_scipy_sparse_array])
+@pytest.mark.parametrize("form", [lambda graph: graph, nx.to_scipy_sparse_array, in_uneven_halves])
 def test_a_model_ignores_the_weights_of_other_forms_and_says_how_to_use_them(form):
     graph = matrix = form(nx.karate_club_graph())
     with pytest.warns(sl.GraphNotice, match="ignored weights") as notices:
         assert sir(graph).network.weights is None
     remedy = str(notices[0].message).split("pass ")[1][:-1]
     names = {"Graph": sl.Graph, "networkx": nx, "graph": graph, "matrix": matrix}
-    assert eval(remedy, names).weights.sum() == 231
+    with warnings.catch_warnings(action="ignore", category=sl.GraphNotice):
+        assert eval(remedy, names).weights.sum() == 231
 
 
 @pytest.mark.parametrize(
@@ -84,3 +91,10 @@ def test_arguments_from_elsewhere_get_a_remedy():
         seir(sigma=2)
     with pytest.raises(TypeError, match="weights belong to the graph"):
         sir(weights="hours")
+
+
+def test_spans_of_time_are_not_taken_for_numbers():
+    spans = pd.to_timedelta([1], unit="m")
+    for weights in (spans, list(spans), list(spans.to_numpy())):
+        with pytest.raises(TypeError, match="divide them by a unit"):
+            sl.Graph.from_edges([(0, 1)], weights=weights)

@@ -8,6 +8,13 @@ import scipy
 import sirlib as sl
 
 CLUB = nx.relabel_nodes(nx.karate_club_graph(), lambda v: str(v + 1))
+MTX = "%%MatrixMarket matrix coordinate {} general\n3 3 2\n1 2 2\n2 3 {}\n"
+GEXF = (
+    '<gexf><graph><attributes class="edge"><attribute id="weight" title="Weight"/>'
+    '<attribute id="0" title="h"><default>20</default></attribute></attributes>'
+    '<edges><edge source="a" target="b"><attvalues>{}</attvalues></edge></edges></graph></gexf>'
+)
+VALUE = '<attvalue for="weight" value="5"/>'
 PAJEK = '*Vertices 3\n1 "a"\n2 "b"\n3 "c"\n'
 
 
@@ -38,6 +45,8 @@ def matrix_market(path):
     [
         lambda path: nx.write_weighted_edgelist(CLUB, path),
         lambda path: nx.write_edgelist(CLUB, path),
+        lambda path: nx.write_edgelist(CLUB, path, delimiter=","),
+        lambda path: nx.write_edgelist(CLUB, path, delimiter="\t"),
         lambda path: nx.to_pandas_edgelist(CLUB).to_csv(path),
         lambda path: nx.to_pandas_adjacency(CLUB).to_csv(path),
         lambda path: nx.write_graphml(CLUB, path),
@@ -64,6 +73,10 @@ def test_the_notice_says_how_to_get_the_weights(weights, write):
         ("from,to,tie,h\na,b,1,3\nb,c,0,NA\n", "h", {"a-b": 3}),
         ("# x y h\n1 2 3\n2 3 1\n", "h", {"1-2": 3, "2-3": 1}),
         ("2 1 2\n1 2 3\n3 3 4\n1 4 1\n", 0, {"1-2": 2, "2-3": 1, "3-4": 3, "1-4": 1}),
+        (GEXF.format(VALUE), "weight", {"a-b": 5}),
+        (GEXF.format(VALUE), "h", {"a-b": 20}),
+        ("p q {'meta': {'weight': 9}, 'weight': 2}\n", "weight", {"p-q": 2}),
+        ("from;to;h\na;b;2,125\n", "h", {"a-b": 2.125}),
         ("a b\nb a\na b\nb c\n", "count", {"a-b": 3, "b-c": 1}),
         ("a: b c\nb: a\nc:\n", "count", {"a-b": 2, "a-c": 1}),
         ("a b {'h': np.float64(0.5), 'weight': 9}\n\nb c {'h': 2}\n", "h", {"a-b": 0.5, "b-c": 2}),
@@ -88,6 +101,8 @@ def test_a_log_of_contacts_suggests_counting_and_not_its_clock(weights):
     ("content", "wanted", "options", "expected", "note"),
     [
         ("from,to,count\na,b,5\n", "count", {}, 5, "did not count repeats"),
+        ("from,to,Count\na,b,5\n", "count", {}, 1, "every weight is 1"),
+        (PAJEK + "*Matrix\n0 99 2\n4 0 0\n2 0 0\n", "weight", {"missing": [99]}, 4, "directions"),
         ("from,to,h\na,b,5\nb,a,5\n", "h", {}, 10, "counts twice"),
         ("from,to,h\na,b,NA\nb,c,2\n", "h", {"missing": ["NA"]}, 0, "1 missing weight as 0"),
         (",a,b,c\na,0,1,0\nb,3,0,1\nc,0,1,0\n", "weight", {}, 2, "mean of the two entries"),
@@ -119,6 +134,15 @@ def test_a_bad_weight_is_refused_by_its_line_or_edge(weights, content, place, ba
     [
         ("from,to,h\na,b,1\nb,c\n", "h", "line 3 has no weight"),
         ('from,to,h\na,b,"1,234"\nb,c,7\n', "h", "line 2 .* nothing between the thousands"),
+        ("from to h day\na b 5 1\nb c  17\nc d 3 2\n", "h", "line 3 has 3 fields where 4"),
+        ("from,to,h\na,b,1,5\nb,c,2\nc,d,3\n", "h", "line 2 has 4 fields where 3"),
+        ("from;to;h\na;b;1.200\nb;c;20,5\n", "h", "line 2 .* nothing between the thousands"),
+        ("1 3 2\n2 3 0.5\n3 4 1.5\n4 1 2.5\n", "2", "one of 2, or 'count'"),
+        ("p q {'h': 2}\n", "weight", "one of 'h', or 'count'"),
+        (GEXF.format(2 * VALUE), "weight", "has the weight '5 and 5'"),
+        (GEXF.format(""), "weight", "one of 'h', 'count'"),
+        (MTX.format("real", "2,7"), "weight", "line 4"),
+        (MTX.format("integer", "2.7"), "weight", "line 4"),
         ("from,to,h\na,b,1\n", "hours", "one of 'h', or 'count'"),
         ("from,to,h\na,b,1\n", 1, "which holds an end"),
         ("a: b c\nb: a\nc:\n", "weight", "an adjacency list has no weights"),
@@ -130,3 +154,8 @@ def test_a_bad_weight_is_refused_by_its_line_or_edge(weights, content, place, ba
 def test_weights_that_cannot_be_had_are_refused(weights, content, wanted, message):
     with pytest.raises(ValueError, match=message):
         weights(content, wanted)
+
+
+@pytest.mark.parametrize("code", ["999", "-1", "nan"])
+def test_a_missing_entry_of_matrix_market_is_no_edge(weights, code):
+    assert weights(MTX.format("real", code), "weight", missing=[code]) == {"1-2": 2}

@@ -4,6 +4,7 @@ import html
 import re
 from array import array
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -17,6 +18,14 @@ from sirlib.reading.weights import COUNT, count_notes, parse_weights
 def unescaped(text: str) -> str:
     """Only complete references, so that R&D and a&copy stay as they are."""
     return re.sub(r"&#?\w{1,32};", lambda match: html.unescape(match[0]), text)
+
+
+def as_attributes(items: Iterable[tuple[str, str]]) -> dict[str, str]:
+    """An edge's attributes. One that has several values keeps them all, and so is no number."""
+    found: dict[str, str] = {}
+    for name, value in items:
+        found[name] = f"{found[name]} and {value}" if name in found else value
+    return found
 
 
 class Declared:
@@ -42,7 +51,7 @@ class Declared:
             return
         name = "weight" if "weight" in attributes else "value"
         try:
-            number = float(attributes.get(name) or 1)
+            number = float(attributes.get(name, "").split(" and ")[-1] or 1)
         except ValueError:
             number = 1
         if number != 1:
@@ -72,8 +81,9 @@ class Declared:
     def _with_weights(self, listing: Listing) -> Listing:
         pairs, labels, notes, _ = listing
         options = self._options
-        if pairs.size and not any(self._weights) and options.weights not in self._edge_attributes:
-            check.one_of(options.name("weights"), options.weights, [*self._edge_attributes, COUNT])
+        if pairs.size and options.weights not in self._edge_attributes:
+            choices = list(self._edge_attributes | {COUNT: None})
+            check.one_of(options.name("weights"), options.weights, choices)
             return listing
 
         def place(edge: int) -> str:

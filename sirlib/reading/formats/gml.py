@@ -3,7 +3,7 @@
 import re
 
 from sirlib import _arguments as check
-from sirlib.reading.formats.declared import Declared, unescaped
+from sirlib.reading.formats.declared import Declared, as_attributes, unescaped
 from sirlib.reading.listing import Listing
 from sirlib.reading.options import Options
 
@@ -25,15 +25,13 @@ def read_gml(text: str, options: Options) -> Listing:
         for name in (name for name in node if name != "id"):
             graph.attributes[name][numbers[id]] = node[name]
     graph.ids = list(numbers)
-    for edge in map(_values, _lists(graphs[0], "edge")):
+    for items in _lists(graphs[0], "edge"):
+        edge = _values(items)
         one, other = _id(edge, "source"), _id(edge, "target")
         if unknown := [end for end in (one, other) if end not in numbers]:
             raise ValueError(f"this is not valid GML: no node has the id {unknown[0]!r}")
-        graph.add_edge(
-            numbers[one],
-            numbers[other],
-            {name: edge[name] for name in edge if name not in ("source", "target")},
-        )
+        given = ((k, v) for k, v in items if isinstance(v, str) and k not in ("source", "target"))
+        graph.add_edge(numbers[one], numbers[other], as_attributes(given))
     return graph.listing("label")
 
 

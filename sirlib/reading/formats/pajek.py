@@ -1,11 +1,11 @@
 """Pajek networks and projects. networkx reads neither two-mode matrices nor unnamed vertices."""
 
+import math
 import re
 
 import numpy as np
 
 from sirlib import _arguments as check
-from sirlib.model.weights import refused
 from sirlib.reading.decoding import lines_of
 from sirlib.reading.formats.declared import Declared, unescaped
 from sirlib.reading.listing import Listing, numbered_labels
@@ -65,6 +65,7 @@ class _Project:
 
     def __init__(self, options: Options) -> None:
         self.graph, self._weighted = Declared(options), options.weights is not None
+        self._absent = options.missing if self._weighted else ()  # as entries of a matrix
         self.graph.graphs = 0
         self.relations: set[str] = set()
         self._section, self._beside = "", False
@@ -141,7 +142,7 @@ class _Project:
                 f"the *Matrix must have {rows:,} rows of {n - left:,} entries, "
                 f"got {self._entries:,} entries in all"
             )
-        arcs = {divmod(place, n - left): weight for place, weight in self._nonzero}
+        arcs = {divmod(place, n - left): w for place, w in self._nonzero if w not in self._absent}
         directed = not left and any((column, row) not in arcs for row, column in arcs)
         self.graph.directed |= directed
         for (row, column), weight in arcs.items():
@@ -153,10 +154,10 @@ class _Project:
 
     def _add_mutual(self, row: int, column: int, there: str, back: str) -> None:
         """As in any matrix, two entries for one pair give their mean."""
-        values = np.array([there, back], dtype=float)
-        if (bad := refused(values)).size:
-            self._add(row, column, (there, back)[bad[0]])
-        elif row < column:
-            self._add(row, column, str(values.mean()))
+        values = float(there), float(back)
+        if not 0 <= values[0] < math.inf:
+            self._add(row, column, there)  # to be refused
+        elif row < column and 0 <= values[1] < math.inf:
+            self._add(row, column, str(sum(values) / 2))
             if values[0] != values[1] and _MEANS not in self.graph.notes:
                 self.graph.notes.append(_MEANS)

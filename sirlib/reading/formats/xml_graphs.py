@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from xml.etree.ElementTree import Element, ParseError, fromstring
 
-from sirlib.reading.formats.declared import Declared
+from sirlib.reading.formats.declared import Declared, as_attributes
 from sirlib.reading.listing import Listing
 from sirlib.reading.options import Options
 
@@ -36,18 +36,26 @@ def read_graphml(text: str, options: Options) -> Listing:
 
 def read_gexf(text: str, options: Options) -> Listing:
     root = _parsed(text, "GEXF")
-    titles = {
-        (group.get("class"), attribute.get("id")): attribute.get("title")
-        for group in root.findall("graph/attributes")
-        for attribute in group
-    }
+    titles: dict[tuple[str | None, str | None], str] = {}
+    edge_defaults: dict[str, str] = {}
+    for group in root.findall("graph/attributes"):
+        for attribute in group:
+            kind, id = group.get("class"), attribute.get("id", "")
+            # An edge attribute with this id is the weight, when that changes over time.
+            title = id if (kind, id) == ("edge", "weight") else attribute.get("title") or id
+            titles[kind, id] = title
+            if kind == "edge" and (default := attribute.findtext("default")):
+                edge_defaults[title] = default.strip()
 
     def attributes(element: Element) -> dict[str, str]:
         found = {name: value for name in ("label", "weight") if (value := element.get(name))}
+        values = []
         for given in element.findall("attvalues/attvalue"):
             key = given.get("for") or given.get("id", "")
-            found[titles.get((element.tag, key)) or key] = given.get("value", "")
-        return found
+            values.append((titles.get((element.tag, key), key), given.get("value", "")))
+        if element.tag == "edge":
+            return edge_defaults | found | as_attributes(values)
+        return found | dict(values)
 
     return _declared(root, "GEXF", attributes, options).listing("label")
 

@@ -110,7 +110,7 @@ def _as_pairs(table: Table, rivals: list[str], options: Options) -> Decision:
     top, weights = find_top(table, options.columns), options.weights
     if isinstance(weights, str) and weights != COUNT and not top.header:
         named = find_top(table, [weights])  # a name that the user gave shows the header
-        top = named if named.header else top
+        top = named if named.header and not any(map(is_numeric, named.header)) else top
     top, short_header = aligned(table, top)
     if top.first == len(table):
         raise ValueError("the file has a header but no edges")

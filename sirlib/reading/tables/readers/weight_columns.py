@@ -16,12 +16,21 @@ from sirlib.reading.tables.top import Ends, Top, columns_of
 from sirlib.reading.tables.values import is_numeric, rises
 from sirlib.reading.weights import COUNT, count_notes, parse_weights
 
+_NESTED = re.compile(r"\{[^{}]*\}")
+# numpy may have printed a value as np.float64(0.5).
+_ENTRY = re.compile(r"""["']([^"']*)["']: *(?:np\.\w+\()?([^,)}]*)""")
 _AMOUNT = re.compile("duration|minutes|seconds|hours", re.IGNORECASE)
 
 
 def weights_in(table: Table, cells: Ints, options: Options) -> tuple[Floats, list[str]]:
     codes, texts = table.distinct(cells)
-    return parse_weights(texts, codes, lambda k: f"line {table.line_of(cells[k])}", options)
+    return parse_weights(
+        texts,
+        codes,
+        lambda k: f"line {table.line_of(cells[k])}",
+        options,
+        semicolons=table.separator == ";",
+    )
 
 
 def with_weights(
@@ -31,13 +40,14 @@ def with_weights(
     wanted, header = options.weights, top.header or []
     if wanted is None:
         return listing
-    if isinstance(wanted, str) and table.edge_data and _entry(wanted).search(table.edge_data):
+    if isinstance(wanted, str) and wanted in _keys(table):
         weights, notes = _from_dictionaries(table, rows, wanted, options)
         notes += count_notes("attribute", options)
     elif wanted == COUNT and COUNT not in header:
         return listing
     else:
         column = _column(table, top, ends, options)
+        _check_lengths(table, top, rows)
         weights, notes = _from_column(table, rows, column, options)
         notes += count_notes("column", options)
     return listing._replace(notes=listing.notes + notes, weights=weights)
@@ -56,8 +66,8 @@ def ignored(table: Table, top: Top, ends: Ends, options: Options) -> list[str]:
 
 def _likely(table: Table, top: Top, ends: Ends) -> int | str | None:
     """Where the weights seem to be."""
-    if table.edge_data:
-        return "weight" if _entry("weight").search(table.edge_data) else None
+    if keys := _keys(table):
+        return next((key for key in keys if names.tie_rank(key) or _AMOUNT.search(key)), None)
     columns = columns_of(table, top)
     numeric = [
         k for k, cells in enumerate(columns) if k not in ends and all(map(is_numeric, cells[:200]))
@@ -79,9 +89,7 @@ def _column(table: Table, top: Top, ends: Ends, options: Options) -> int:
     ]
     if isinstance(column, int) and column in others:
         return column
-    choices = [top.cite(k)[0] for k in others[:12]] + ["weight"] * (
-        _likely(table, top, ends) == "weight"
-    )
+    choices: list[int | str] = [*_keys(table)] or [top.cite(k)[0] for k in others[:12]]
     listed = "".join(f"{choice!r}, " for choice in dict.fromkeys(choices) if choice != COUNT)
     raise ValueError(
         f"{options.name('weights')} must be {f'one of {listed}or ' * bool(listed)}{COUNT!r} for "
@@ -96,21 +104,52 @@ def _from_column(
     found, texts = table.distinct(table.firsts[rows[given]] + column)
     codes = np.full(rows.size, len(texts))
     codes[given] = found
-    texts += [""] * (not given.all())
-    return parse_weights(texts, codes, lambda k: f"line {table.lines[rows[k]]}", options)
+    # A row that names one vertex and no one else needs no weight.
+    codes[table.lengths[rows] == 1] = len(texts) + 1
+    return parse_weights(
+        [*texts, *["", "0"] * (not given.all())],
+        codes,
+        lambda k: f"line {table.lines[rows[k]]}",
+        options,
+        semicolons=table.separator == ";",
+    )
 
 
-def _entry(name: str) -> re.Pattern[str]:
-    """A key and its value, which numpy may have printed as np.float64(0.5)."""
-    return re.compile(rf"""[{{,] *["']{re.escape(name)}["']: *(?:np\.\w+\()?([^,)}}]*)""")
+def _check_lengths(table: Table, top: Top, rows: Ints) -> None:
+    """An extra field shifts those after it, and so does a blank one between spaces."""
+    width, lengths = len(top.header or []) or top.width, table.lengths[rows]
+    trailing = table.sizes(table.firsts[rows] + lengths - 1) == 0
+    shifted = (lengths - trailing > width) | (
+        (table.separator == " ") & (lengths > 2) & (lengths < width)
+    )
+    if shifted.any():
+        row = rows[shifted.argmax()]
+        raise ValueError(
+            f"line {table.lines[row]} has {table.lengths[row]} fields where {width} were expected, "
+            f"so its weight cannot be told: {table.quote(row)}"
+        )
+
+
+def _keys(table: Table) -> list[str]:
+    """Of the first dictionaries."""
+    rows = (table.separator.join(row) for row in table.sample[:200] if row[-1].endswith("}"))
+    text = table.edge_data[: 10**6] or "\n".join(rows)
+    return list(dict.fromkeys(key for line in lines_of(text) for key in _dictionary(line)))
+
+
+def _dictionary(line: str) -> dict[str, str]:
+    return dict(_ENTRY.findall(_NESTED.sub("?", line.partition("{")[2])))
 
 
 def _from_dictionaries(
     table: Table, rows: Ints, name: str, options: Options
 ) -> tuple[Floats, list[str]]:
-    entry, lines = _entry(name), table.lines[rows]
-    found = [
-        match[1] if (match := entry.search(line)) else "" for line in lines_of(table.edge_data)
-    ]
-    codes, texts = pd.factorize(np.array(found, dtype=object)[lines - 1])
-    return parse_weights(texts.tolist(), codes, lambda k: f"line {lines[k]}", options)
+    if table.edge_data:
+        lines = np.array(list(lines_of(table.edge_data)), dtype=object)[
+            table.lines[rows] - 1
+        ].tolist()
+    else:
+        lines = [table.separator.join(table.row(row)) for row in rows]
+    found = np.array([_dictionary(line).get(name, "") for line in lines], dtype=object)
+    codes, texts = pd.factorize(found)
+    return parse_weights(texts.tolist(), codes, lambda k: f"line {table.lines[rows[k]]}", options)
