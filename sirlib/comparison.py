@@ -13,7 +13,7 @@ import scipy
 from sirlib import _arguments as check
 from sirlib import plots
 from sirlib._arguments import Floats, Seed
-from sirlib.limits.overview import overview
+from sirlib.limits.overview import has_waves, overview
 from sirlib.model.epidemics import Epidemic, ReedFrost, resolve
 from sirlib.simulation.ensemble import Ensemble, largest_minor
 from sirlib.simulation.entry import Runs, new_request, run_request, simulate
@@ -27,6 +27,10 @@ _WEIGHTS = (
     "weights out at random among the edges, so the gap to graph includes where the heavy edges lie."
 )
 _HEAVY_TAIL = "The limit's duration is inf because a period has a heavy tail: it outgrows log n."
+_WAVES = (
+    "Warning: the latent period is so regular that the cases come in waves. The limit from a few "
+    "cases has none, so its peak is too low; the limit from a share infected has them."
+)
 Interval = tuple[float, float, float]
 
 
@@ -156,6 +160,8 @@ def compare(
     )
     if predicted.get("duration") == math.inf and not endless:
         notes += (_HEAVY_TAIL,)
+    if has_waves(model, ensemble.n):
+        notes += (_WAVES,)
     return Comparison(
         table.rename_axis(["quantity", "source"]),
         by_state["I"],
@@ -201,6 +207,8 @@ def _recorded(
         horizon = 1.5 * ends.max() or 1.0
         whole = isinstance(model, ReedFrost)
         times = np.arange(horizon + 1) if whole else np.linspace(0, horizon, 400)
+        if not whole and 0 < (bulk := 3 * summary.peak_time.max()) < horizon / 3:  # a long tail
+            times = np.union1d(np.linspace(0, bulk, 400), times[times > bulk])
         result = run_request(new_request(model, n, times, **options), runs, method, workers)
         summary = result.ensemble.summary
         if summary.last_infection.quantile(0.99) <= horizon:

@@ -95,3 +95,15 @@ def test_the_states_of_seir_make_up_the_population(infected):
     assert result.plot(of="E").get_ylabel() == "share exposed"
     with pytest.raises(ValueError, match="of must be one of 'S', 'I', 'R'"):
         sl.compare(sir(), 200, runs=20, seed=1).plot(of="E")
+
+
+@pytest.mark.parametrize(("length", "waves"), [(0.5, False), (10, True)])
+def test_waves_that_the_limit_lacks_get_a_note(length, waves):
+    result = sl.compare(seir(latent=sl.Constant(length)), 3000, runs=20, seed=1)
+    assert ("come in waves" in " ".join(result.notes)) == waves
+
+
+def test_a_straggler_does_not_blur_the_curves():
+    result = sl.compare(seir(latent=scipy.stats.pareto(1.5), infected=0.05), 5000, runs=20, seed=1)
+    peaks = result.curves["mean"].groupby("source").max()
+    assert peaks["rewired"] == pytest.approx(peaks["limit"], rel=0.05)

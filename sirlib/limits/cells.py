@@ -14,14 +14,18 @@ CELLS = 2**13
 
 
 def edge_chances(transmission: InTime, ages: Floats) -> tuple[Floats, Floats]:
-    """The chance that an edge has not fired by each age, and the density of its firing then."""
-    rates, shares = transmission.rates
-    silent, firing = np.full(ages.shape, max(1 - shares.sum(), 0)), np.zeros(ages.shape)
+    """The chance that an edge has not fired by each age, and the density of its firing then.
+
+    The ages must be in order.
+    """
+    (rates, shares), flat = transmission.rates, ages.ravel()
+    silent, firing = np.full(flat.size, max(1.0 - shares.sum(), 0.0)), np.zeros(flat.size)
     for rate, share in zip(rates, shares, strict=True):
-        waiting = share * np.exp(-rate * ages)
-        silent += waiting
-        firing += rate * waiting
-    return silent, firing
+        early = slice(np.searchsorted(flat, 60 / rate))
+        waiting = share * np.exp(-rate * flat[early])
+        silent[early] += waiting
+        firing[early] += rate * waiting
+    return silent.reshape(ages.shape), firing.reshape(ages.shape)
 
 
 def _nodes(period: PeriodLaw, step: float, breaks: Floats) -> tuple[Floats, Floats, Ints]:

@@ -26,7 +26,8 @@ def limit(model: Epidemic, times: ArrayLike, *, s0: float | None = None) -> pd.D
 
     This is solved to about 10 digits. Other periods, latent periods and weights go through
     Luczak's integral equation, to about 5 digits, and `ReedFrost` through Andersson's recursion.
-    A latent period that is ten times the infectious one, and nearly constant, leaves about 3.
+    A nearly constant latent period leaves about 3 if it is a hundred times the wait for a
+    transmission, and a longer one brings a warning.
 
     Parameters
     ----------
@@ -34,7 +35,8 @@ def limit(model: Epidemic, times: ArrayLike, *, s0: float | None = None) -> pd.D
         Increasing times, or generations for `ReedFrost`.
     s0
         With ``infected=0``, time 0 is when S falls to `s0` in a major outbreak, and times may be
-        negative.
+        negative. This limit is smooth, while a nearly constant latent period makes waves that
+        fade only in a vast population. The limit from a share infected has them.
 
     Returns
     -------

@@ -11,7 +11,7 @@ from sirlib.limits.course import course_of
 from sirlib.limits.duration import duration_law
 from sirlib.limits.final import final_size, r0
 from sirlib.limits.outbreak import Outbreak
-from sirlib.limits.rates import duration_constant
+from sirlib.limits.rates import duration_constant, transmission_rate
 from sirlib.model.epidemics import Epidemic, resolve
 from sirlib.model.transmission import InTime
 
@@ -50,3 +50,20 @@ def overview(
         if cases > (1 - 1e-4) * size and (falling or span > 1e6):
             return result | {"peak": float(course.I.max())}, course
         span *= 4
+
+
+def has_waves(model: Epidemic, n: int) -> bool:
+    """Whether the generations that descend from a few cases are still apart at the peak.
+
+    With a time between infections of mean m and variance v, there are log n / (α′ m) generations,
+    and each multiplies the height of the waves by about exp(-2 π² v / m²).
+    """
+    outbreak = Outbreak(*resolve(model))
+    transmission = outbreak.transmission
+    if not (transmission.latent and outbreak.few_cases and outbreak.supercritical):
+        return False
+    timed = transmission.in_time("a latent period")
+    alpha = transmission_rate(timed, outbreak.onward(0.01 * outbreak.final_u))
+    before, at, after = np.log([timed.discounted(alpha * x) for x in (0.9, 1, 1.1)])
+    mean, variance = (before - after) / 0.2, (before - 2 * at + after) / 0.01  # in units of 1 / α′
+    return bool(2 * math.pi**2 * variance / mean**3 * math.log(n) < 3)

@@ -17,6 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sirlib import _arguments as check
 from sirlib._arguments import Floats
 from sirlib.limits.cells import CELLS, Cells, edge_chances
 from sirlib.limits.outbreak import Outbreak
@@ -60,6 +61,11 @@ def solve_renewal(
         return zeros, first_ends * alive, outbreak.infected.sum() * alive, zeros
     (grid, *curves), shift = _follow(outbreak, transmission, start, anchor, times[-1])
     ages = np.maximum(times + shift, 0)
+    if transmission.latent and np.abs(np.diff(curves[2], 2)).max(initial=0) > 2e-3:
+        check.warn(
+            "the latent period is so long and regular that the cases come in waves too sharp for "
+            "limit, whose curves may be off by 0.001 or more; simulate is exact"
+        )
     u, waiting, alive, exposed = (np.interp(ages, grid, curve) for curve in curves)
     silent = edge_chances(transmission, ages)[0]
     if (late := ages > grid[-1]).any():

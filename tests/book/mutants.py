@@ -72,6 +72,11 @@ FAULTS = [
           "uniform(rng) < p)", "uniform(rng) < 1.02 * p)", "generations"),
     Fault("generations kernel: red half-edges never meet", "simulation/generations/job.py",
           "red - 2 * shared", "min(red, 2 * edges - red)", "final_size"),
+    Fault("the latent period's mean in place of its law, in the rates", "model/transmission.py",
+          "max(1 - x * self.latent.discounted(x), 0)", "np.exp(-x * self.latent.discounted(0))",
+          "latent"),
+    Fault("delayed kernel: weights 3% too heavy", "simulation/graph/delayed.py",
+          "rule.contact * weights[half]", "1.03 * rule.contact * weights[half]", "own_network"),
     # Each of the rest is just past the resolution that the book claims for that prediction.
     Fault("slight: duration constants 5.5% too large", "limits/rates.py",
           "return first + 1 / last if", "return 1.055 * (first + 1 / last) if", "weak_extinction"),

@@ -1,6 +1,7 @@
 """Latent periods and weights in the limits."""
 
 import inspect
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -131,6 +132,7 @@ def test_the_limit_from_a_few_cases_has_no_waves():
     assert np.diff(np.log(exposed)) / 0.5 == pytest.approx(sl.growth_rate(model), rel=2e-3)
 
 
+@pytest.mark.filterwarnings("ignore:the latent period is so long")
 def test_the_limit_waits_through_a_lull():
     model = seir(latent=sl.Constant(60), infectious_period=sl.Constant(0.5), infected=0.01)
     course = sl.limit(model, [30, 90, 1e4])
@@ -235,3 +237,29 @@ def test_every_other_function_refuses(name):
     if name != "final_size_variance":
         with pytest.raises(ValueError, match="latent"):
             function(seir(recovery_rate=0, infected=0.1), **given)
+
+
+def test_with_no_root_the_longest_latent_period_ends_the_epidemic():
+    latent = scipy.stats.invgauss(1, scale=10)
+    model = seir(sl.Poisson(12), latent, infection_rate=3, recovery_rate=3, infected=0.5)
+    assert sl.duration_constant(model, extinction="strong") == 20
+    # P(Λ > t) falls as exp(-t / 20) times a power of t, which taking its logarithm allows for.
+    small, large = (
+        -latent.logsf(sl.simulate(model, n, runs=1000, seed=n).summary.strong_extinction)
+        for n in (1000, 10_000)
+    )
+    assert_mean((large - small) / np.log(10), 1)
+
+
+@pytest.mark.parametrize("edges", range(18, 24))
+def test_the_limit_ends_at_the_final_size_however_the_shares_of_weights_round(edges):
+    path = sl.Graph.from_edges([(v, v + 1) for v in range(edges)], weights=range(1, edges + 1))
+    model = sir(path, infected=0.1)
+    assert sl.limit(model, [40]).R.item() == pytest.approx(sl.final_size(model), abs=1e-5)
+
+
+def test_waves_too_sharp_for_the_grid_bring_a_warning():
+    with pytest.warns(UserWarning, match="too sharp"):
+        sl.limit(seir(latent=sl.Constant(1000), infected=0.01), [8000])
+    with warnings.catch_warnings(action="error"):
+        sl.limit(seir(latent=sl.Constant(10), infected=0.01), [200])
