@@ -1,6 +1,6 @@
 """The runs of the graph method: on a given graph, on its rewirings, or on new graphs."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -62,13 +62,15 @@ class GraphJob(Job):
     def _workspace_bytes(self, edges: float) -> float:
         return (33.0 + 12 * self._latent) * self.n + (8.0 + 8 * self._delayed) * edges
 
-    def _rules(self, run: int) -> Iterator[tuple[Rule, Rule]]:
+    def _rules(self, run: int) -> Iterable[tuple[Rule, Rule]]:
         """For the infectious and latent periods, with ever longer lists of any that scipy draws."""
-        infectious = with_periods(self._rule, self._period_law, self.key, run, self.n)
-        latent = with_periods(self._latent_rule, self._latent_law, self.key, run, self.n, 2)
-        yield (rules := (next(infectious), next(latent)))
-        while self._period_law or self._latent_law:
-            yield (rules := (next(infectious, rules[0]), next(latent, rules[1])))
+        if not (self._period_law or self._latent_law):
+            return [(self._rule, self._latent_rule)]
+        return zip(
+            with_periods(self._rule, self._period_law, self.key, run, self.n),
+            with_periods(self._latent_rule, self._latent_law, self.key, run, self.n, purpose=2),
+            strict=False,
+        )
 
     def runner(self) -> Runner:
         work = new_workspace(self.n, self._latent)

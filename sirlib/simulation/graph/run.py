@@ -60,7 +60,7 @@ def run_on_graph(
                 summary[6], summary[7] = count_generations(work.infector, index_cases, cases)
             if records.times.size:
                 record = Record(records.times, summary, records.path[row])
-                count_curves(rows, work, cases, immune, record, control)
+                count_curves(rows, work, delays, cases, immune, record, control)
             control[RUNS_DONE] += 1
         _clear(work, cases, immune)
     return index_cases, cases

@@ -16,7 +16,7 @@ from sirlib._arguments import Floats, Ints
 from sirlib.model.graph import Rows
 from sirlib.simulation.shared.compiling import hot, inlined
 from sirlib.simulation.shared.control import CASES, POLL, STOP
-from sirlib.simulation.shared.intrinsics import LANES, prefetch, stack_node, stack_rng
+from sirlib.simulation.shared.intrinsics import LANES, prefetch, rarely, stack_node, stack_rng
 from sirlib.simulation.shared.random import below, copy_stream, exponential, uniform
 from sirlib.simulation.shared.rule import Rule, draw_period, runs_out
 
@@ -147,10 +147,10 @@ def spread_by_generation(
                 prefetch(neighbours, offsets[order[rank + 8]])
             infected_at[rank], recovered_at[rank] = generation, generation + 1
             for i in range(offsets[order[rank]], offsets[order[rank] + 1]):
-                w = neighbours[i]
-                if weights.size:
+                w = neighbours[np.uint64(i)]
+                if rarely(weights.size > 0):
                     p = -math.expm1(weights[i] * log_escape) if weights[i] else 0.0
-                if (taken[w] == 0) & (uniform(rng) < p):
+                if (taken[np.uint64(w)] == 0) & (uniform(rng) < p):
                     taken[w], order[cases], infector[cases] = 1, w, rank
                     cases += 1
         first, generation = last, generation + 1

@@ -4,6 +4,7 @@ import numpy as np
 
 from sirlib._arguments import Ints
 from sirlib.model.graph import Rows
+from sirlib.simulation.graph.delayed import Delays
 from sirlib.simulation.graph.spread import Workspace
 from sirlib.simulation.job import Record
 from sirlib.simulation.shared.arrays import times_before
@@ -11,7 +12,7 @@ from sirlib.simulation.shared.compiling import hot, inner
 from sirlib.simulation.shared.control import POLL, STOP
 from sirlib.simulation.shared.intrinsics import prefetch
 
-_S, _E, _I, _R, _SI, _SS = range(6)
+_S, _E, _R, _SI, _SS = range(5)
 
 
 @hot
@@ -46,7 +47,13 @@ def count_generations(infector: Ints, index_cases: int, cases: int) -> tuple[int
 
 @inner
 def count_curves(
-    rows: Rows, work: Workspace, cases: int, immune: int, record: Record, control: Ints
+    rows: Rows,
+    work: Workspace,
+    delays: Delays | None,
+    cases: int,
+    immune: int,
+    record: Record,
+    control: Ints,
 ) -> None:
     """Fill path (int64[times, 5], or 6 with E) by adding each change at its place on the grid,
     then summing.
@@ -60,7 +67,7 @@ def count_curves(
     )
     n, size = order.size, times.size
     # Changes by the number of grid times that see them; column 0 collects those that none sees.
-    changes = np.zeros((6, size + 1), np.int64)
+    changes = np.zeros((5, size + 1), np.int64)
     changes[_S, size], changes[_SS, size], changes[_R, size] = n, neighbours.size, immune
     left = size
     for rank in range(cases):
@@ -72,7 +79,7 @@ def count_curves(
         recovered = size - times_before(times, recovered_at[rank])
         times_left[order[rank]], times_recovered[order[rank]] = left, recovered
         changes[_R, recovered] += 1
-        if work.latent:
+        if delays is not None and work.latent:
             prefetch(times_infectious, ahead)
             times_infectious[order[rank]] = onset = size - times_before(times, infectious_at[rank])
             changes[_E, left] += 1
@@ -86,7 +93,9 @@ def count_curves(
             return
         v = listed if everyone else order[listed if listed < cases else n - 1 - (listed - cases)]
         left, recovered, lost = times_left[v], times_recovered[v], 0
-        onset = min(left, times_infectious[v])  # which is stale if v escaped
+        onset = left
+        if delays is not None:
+            onset = min(left, times_infectious[v])  # which is stale if v escaped
         for i in range(offsets[v], offsets[v + 1]):
             prefetch(times_left, neighbours[np.uint64(min(i + 48, neighbours.size - 1))])
             other = times_left[np.uint64(neighbours[np.uint64(i)])]
@@ -95,10 +104,10 @@ def count_curves(
         changes[_SI, onset] += offsets[v + 1] - offsets[v]
         changes[_SS, left] -= lost
         changes[_S, left] -= 1
-    for j in range(size + 1):
-        changes[_I, j] = n * (j == size) - changes[_S, j] - changes[_E, j] - changes[_R, j]
-    for column in range(path.shape[1]):
-        state, total = column + (column >= _E and not work.latent), 0
-        for row in range(size):
-            total += changes[state, size - row]
-            path[row, column] = total
+    S = E = R = SI = SS = 0
+    for row in range(size):
+        j = size - row
+        S, E, R = S + changes[_S, j], E + changes[_E, j], R + changes[_R, j]
+        SI, SS = SI + changes[_SI, j], SS + changes[_SS, j]
+        path[row, 0], path[row, 1] = S, E  # I takes the place of E if there is no such column
+        path[row, -4], path[row, -3], path[row, -2], path[row, -1] = n - S - E - R, R, SI, SS

@@ -66,9 +66,8 @@ def with_periods(
     rule: Rule, law: PeriodLaw | None, key: Ints, run: int, most: int, purpose: int = 1
 ) -> Iterator[Rule]:
     """The rule with ever longer lists that begin alike, so that a small outbreak draws few."""
-    if law is None:
+    while law is None:
         yield rule
-        return
     generator = side_generator(key, run, purpose)
     while True:
         more = min(max(64, 15 * rule.listed.size), most - rule.listed.size)
