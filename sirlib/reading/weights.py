@@ -15,6 +15,8 @@ from sirlib.reading.options import Options
 
 COUNT = "count"
 _DECIMAL_COMMA = re.compile(r"[0-9]*,[0-9]+(?:[eE][-+]?[0-9]+)?")
+# With both kinds of mark, as in 1,250.75 or 1 250,75, there is no doubt.
+_GROUPED = re.compile(r"([1-9][0-9]{0,2}([,. '])[0-9]{3}(?:\2[0-9]{3})*)(?!\2)[.,]([0-9]+)")
 _OR_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}[,.][0-9]{3}")
 
 
@@ -85,6 +87,8 @@ def _remedy(text: str, options: Options) -> str:
 
 def _number(text: str, commas: bool) -> float:
     """NaN for anything else. `commas` says that the file is known to have decimal commas."""
+    if grouped := _GROUPED.fullmatch(text):
+        return float(f"{grouped[1].replace(grouped[2], '')}.{grouped[3]}")
     try:
         if commas and _DECIMAL_COMMA.fullmatch(text):
             return float(text.replace(",", "."))

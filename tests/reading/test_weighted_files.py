@@ -76,6 +76,8 @@ def test_the_notice_says_how_to_get_the_weights(weights, write):
         (GEXF.format(VALUE), "weight", {"a-b": 5}),
         (GEXF.format(VALUE), "h", {"a-b": 20}),
         ("p q {'meta': {'weight': 9}, 'weight': 2}\n", "weight", {"p-q": 2}),
+        ("from;to;h\na;b;1.250,75\nb;c;2 000,5\n", "h", {"a-b": 1250.75, "b-c": 2000.5}),
+        ('from,to,h\na,b,"1,250,000.125"\n', "h", {"a-b": 1_250_000.125}),
         ("from;to;h\na;b;2,125\n", "h", {"a-b": 2.125}),
         ("a b\nb a\na b\nb c\n", "count", {"a-b": 3, "b-c": 1}),
         ("a: b c\nb: a\nc:\n", "count", {"a-b": 2, "a-c": 1}),
