@@ -68,11 +68,11 @@ def test_a_system_with_no_sysconf_groups_or_affinity(limits, monkeypatch):
         sl.simulate(sir(), 100, runs=10**12)
 
 
-def python(code, cwd=None, **variables):
+def python(code, cwd=None, before="", **variables):
     inherited = {name: value for name, value in os.environ.items() if "NUMBA" not in name}
     environment = inherited | {name: str(value) for name, value in variables.items()}
     return subprocess.run(
-        [sys.executable, "-c", MODEL + code],
+        [sys.executable, "-c", before + MODEL + code],
         cwd=cwd,
         env=environment,
         capture_output=True,
@@ -85,6 +85,16 @@ def test_compiling_is_announced_once_and_only_the_first_time(tmp_path):
     first, second = (python(code, NUMBA_CACHE_DIR=tmp_path) for _ in range(2))
     assert first.stderr.count("compiling") == 1 and "is kept" in first.stderr
     assert (second.returncode, second.stderr) == (0, "")
+
+
+def test_another_version_of_numba_keeps_its_machine_code_in_other_files(tmp_path):
+    def machine_code(before):
+        python("sl.configuration_graph([1, 1])", before=before, NUMBA_CACHE_DIR=tmp_path)
+        return {path: path.read_bytes() for path in tmp_path.rglob("*.nbc")}
+
+    first = machine_code("")
+    both = machine_code("import numba; numba.__version__ += '.post1'\n")
+    assert len(both) == 2 * len(first) > 0 and first.items() <= both.items()
 
 
 def test_an_install_with_nowhere_to_write(tmp_path):

@@ -14,7 +14,8 @@ import numba
 from numba.core import event
 
 _SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
-_VERSION = hashlib.sha256(_SOURCES + repr(numba.config.BOUNDSCHECK).encode()).hexdigest()[:10]
+_COMPILER = f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode()
+_VERSION = hashlib.sha256(_SOURCES + _COMPILER).hexdigest()[:10]
 
 
 class _Notice(event.Listener):
@@ -56,7 +57,9 @@ def _compiler(**options: bool) -> Callable[..., Any]:
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     # numba's cache notices neither an edited callee in another file nor bounds checking being
-    # switched on. It names its files after the function, so the name carries both.
+    # switched on. After a change of numba it renews its index before the code, and another process
+    # can load the old code in between. Its files are named after the function, so the name
+    # carries all three.
     function.__qualname__ += f"_{_VERSION}"
     try:
         return _compiler(nogil=True, cache=True)(function)
