@@ -137,8 +137,9 @@ def compare(
         counted = ensemble.summary.major | (not population.few_cases)
         values[source] = _estimates(ensemble, generations, counted, extinction)
         sizes.append(ensemble.summary.total_infected)
-        for state in states if counted.any() else ():
-            curves[state][source] = _mean_curve(ensemble, state, counted, population.few_cases)
+        if counted.any():
+            for state, band in _bands(ensemble, states, counted, population.few_cases).items():
+                curves[state][source] = band
     predicted, course = overview(model, ensemble.n, extinction)
     values["limit"] = {name: (value, value, value) for name, value in predicted.items()}
     if course is not None:
@@ -244,19 +245,21 @@ def _estimates(
     return result
 
 
-def _mean_curve(ensemble: Ensemble, state: str, counted: pd.Series, align: bool) -> pd.DataFrame:
-    times = ensemble.paths.loc[0].index.to_numpy()
-    S, counts = (ensemble.paths[name].unstack()[counted].to_numpy() for name in ("S", state))
+def _bands(
+    ensemble: Ensemble, states: list[str], counted: pd.Series, align: bool
+) -> dict[str, pd.DataFrame]:
+    times = shown = ensemble.paths.loc[0].index.to_numpy()
+    paths = {state: ensemble.paths[state].unstack()[counted].to_numpy() for state in states}
     if align:
-        halfway = np.array([np.interp(-(s[0] + s[-1]) / 2, -s, times) for s in S])
+        halfway = np.array([np.interp(-(s[0] + s[-1]) / 2, -s, times) for s in paths["S"]])
         shown = times - times[np.searchsorted(times, np.median(halfway))]
-        before = 0 if state == "I" else None  # the first cases have not arrived yet
-        counts = np.array(
-            [
-                np.interp(shown + t, times, run, before)
-                for t, run in zip(halfway, counts, strict=True)
-            ]
-        )
-        times = shown
-    band = counts.mean(axis=0), *np.quantile(counts, [0.1, 0.9], axis=0)
-    return pd.DataFrame(dict(zip(_BAND, band, strict=True)), times) / ensemble.n
+        for state in states:
+            before = 0 if state == "I" else None  # the first cases have not arrived yet
+            runs = zip(halfway, paths[state], strict=True)
+            paths[state] = np.array([np.interp(shown + t, times, run, before) for t, run in runs])
+    return {state: _band(counts, shown) / ensemble.n for state, counts in paths.items()}
+
+
+def _band(counts: Floats, times: Floats) -> pd.DataFrame:
+    columns = counts.mean(axis=0), *np.quantile(counts, [0.1, 0.9], axis=0)
+    return pd.DataFrame(dict(zip(_BAND, columns, strict=True)), times)

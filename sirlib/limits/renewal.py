@@ -73,7 +73,7 @@ def solve_renewal(
         waiting[late], alive[late] = 0, _still_ill(period, grid, cases, ages[late])
         exposed[late] = 0
         if transmission.weights and silent[late][0] > 1e-12:  # edges that hardly transmit
-            ends = outbreak.reached(curves[0]) - outbreak.infected_ends
+            ends = outbreak.reached_since(curves[0])
             if transmission.latent:
                 ends = np.interp(cases, cases + curves[3], ends)
             waiting[late] = silent[late] * _still_ill(period, grid, ends, ages[late])
@@ -86,10 +86,8 @@ def _follow(
     outbreak: Outbreak, transmission: InTime, start: _Start, anchor: float, end: float
 ) -> tuple[Floats, float]:
     """The grid, and on it the four curves without the first cases. Then the time of the anchor."""
-    rate, latent = transmission.mean_rate, transmission.latent
-    pace = rate * outbreak.onward(1e-3 * outbreak.final_u) + 1 / transmission.period.discounted(
-        rate
-    )
+    rate, period, latent = transmission.mean_rate, transmission.period, transmission.latent
+    pace = rate * outbreak.onward(1e-3 * outbreak.final_u) + 1 / period.discounted(rate)
     cells = Cells.of(transmission, 1 / (400 * pace))
     u, since = np.zeros((2, CELLS + 1))  # `since` is the part of `reached` that is new
     shift, known, legs = math.inf if anchor else 0.0, 0, [np.zeros((5, 1))]

@@ -79,11 +79,20 @@ def from_networkx(graph: Any, attribute: Any = None) -> tuple[Graph, list[str]]:
         changes.insert(0, "ignored directions")
     else:
         result, changes = build(pairs, len(number), number, weights), []
-    for name in ("weight", "value") if attribute is None else ():
-        if any(data.get(name, 1) != 1 for *_, data in graph.edges(data=True)):
-            changes.append(ignored_weights(f'Graph.from_networkx(graph, weights="{name}")'))
-            break
+    if attribute is None and (name := _unused_weights(graph)):
+        changes.append(ignored_weights(f'Graph.from_networkx(graph, weights="{name}")'))
     return result, changes
+
+
+def _unused_weights(graph: Any) -> str | None:
+    """The edge attribute that seems to hold weights."""
+    found = None
+    for *_, data in graph.edges(data=True):
+        if data.get("weight", 1) != 1:
+            return "weight"
+        if not found and data.get("value", 1) != 1:
+            found = "value"
+    return found
 
 
 def _attribute(graph: Any, name: Any) -> Floats:
