@@ -12,7 +12,8 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import scipy
-from IPython.display import HTML, display
+from IPython.display import display
+from matplotlib_inline.backend_inline import set_matplotlib_formats
 from myst_nb import glue
 from numpy.typing import ArrayLike
 from PIL import Image
@@ -25,6 +26,8 @@ from sirlib.style import COLOURS, CYCLE, use_style
 THEORY, CONTROL = COLOURS["theory"], COLOURS["control"]
 VAST = 10**12  # a population in which one run gives a final size to about six digits
 __all__ = ["COLOURS", "CONTROL", "CYCLE", "THEORY", "VAST"]
+
+set_matplotlib_formats("png", "pdf")  # one run draws for the site and for print
 
 
 def begin(chapter: str) -> tuple[np.random.Generator, sl.Checks]:
@@ -168,19 +171,22 @@ def slope_plot(
 
 
 def slider(
-    draw: Callable[[Any], Any], values: Sequence[Any], label: str, alt: str, start: int = 0
-) -> None:
+    draw: Callable[[Any], Any], values: Sequence[Any], label: str, alt: str,
+    stills: Sequence[int], start: int = 0,
+) -> None:  # fmt: skip
     """Show the figure `draw(value)` for each value, under a slider that needs no server.
 
-    `label` is a format string for the value, `alt` describes the picture, and `start` is the
-    place of the value shown first.
+    `label` is a format string for the value, and `alt` describes the picture. `start` is the place
+    of the value shown first, and `stills` are the places of those shown where nothing can move.
     """
-    frames = []
+    frames, panels = [], []
     for i, value in enumerate(values):
-        figure, raw, packed = draw(value), io.BytesIO(), io.BytesIO()
-        figure.savefig(raw, format="png")
+        figure, packed = draw(value), io.BytesIO()
+        picture(figure).save(packed, format="webp", quality=85)
+        if i in stills:
+            figure.suptitle(label.format(value), x=0.01, ha="left", weight="bold")
+            panels.append(picture(figure, dpi=160))
         plt.close(figure)
-        Image.open(raw).save(packed, format="webp", quality=85)
         text, hidden = html.escape(label.format(value)), "" if i == start else " hidden"
         frames.append(
             f'<img src="data:image/webp;base64,{base64.b64encode(packed.getvalue()).decode()}" '
@@ -196,4 +202,14 @@ def slider(
         f'autocomplete="off" oninput="{move}"> '
         f"<output>{html.escape(label.format(values[start]))}</output></label>"
     )
-    display(HTML(f'<div class="slider">{"".join(frames)}{control}</div>'))
+    Image.fromarray(np.vstack(panels)).save(still := io.BytesIO(), format="png")
+    forms = {
+        "text/html": f'<div class="slider">{"".join(frames)}{control}</div>',
+        "image/png": base64.b64encode(still.getvalue()).decode(),
+    }
+    display(forms, raw=True)
+
+
+def picture(figure: Any, **options: Any) -> Image.Image:
+    figure.savefig(raw := io.BytesIO(), format="png", **options)
+    return Image.open(raw)
