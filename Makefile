@@ -1,18 +1,42 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
-QUICK_TESTS := $(addprefix tests/,model limits reading checks/test_table.py simulation/test_ensemble.py \
-	test_cli.py test_comparison.py test_machine.py test_numerics.py test_plots.py)
+BUILT := _build/built
+PDF := epidemics-on-random-graphs.pdf
+TEX := latexmk texlive-xetex texlive-latex-extra texlive-fonts-recommended fonts-freefont-otf xindy
+CHECK_PYTHON = $(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11))" || { \
+	echo "sirlib needs Python 3.11 or later, and $(PYTHON) is not that."; \
+	echo "Name another, as in: make $(or $(MAKECMDGOALS),book) PYTHON=python3.11"; exit 1; } >&2
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: book test lint verify browser install-test floors mutants bench lab clean
+.PHONY: book pdf test lab lint verify browser pdf-test install-test downloads floors newest \
+	mutants bench clean has-tex
+
+.NOTPARALLEL:
 
 book: $(READY)
+	@rm -f $(BUILT)
 	$(BIN)/jupyter-book build . --all -W -n --keep-going
+	@touch $(BUILT)
 	@echo "The book is at $(CURDIR)/_build/html/index.html"
+
+pdf: has-tex $(BUILT)
+	rm -rf _build/latex
+	$(BIN)/jupyter-book build . --builder latex -W -n --keep-going
+	$(MAKE) -C _build/latex LATEXMKOPTS="-silent -halt-on-error"
+	cp _build/latex/$(PDF) _build/html/
+	@echo "The PDF is at $(CURDIR)/_build/html/$(PDF)"
 
 test: $(READY)
 	$(BIN)/pytest -q -n 2 --dist loadscope --nbval-lax --nbval-current-env sirlib tests book/*.ipynb
+
+# The copies are the reader's own, so none is ever overwritten.
+lab: $(READY)
+	@test -d _build/html/notebooks || $(MAKE) book
+	$(BIN)/pip install --quiet --constraint requirements.txt "jupyterlab>=4,<5"
+	@mkdir -p notebooks
+	@for new in _build/html/notebooks/*; do test -e notebooks/$${new##*/} || cp $$new notebooks; done
+	$(BIN)/jupyter-lab notebooks
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -23,17 +47,25 @@ verify: $(READY)
 	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q tests/simulation
 	$(BIN)/pytest -q -m slow
 
-browser: $(READY)
+browser: $(BUILT)
 	$(BIN)/pytest -q -m browser
 
-install-test: $(READY)
+pdf-test: pdf
+	$(BIN)/pytest -q -m pdf
+
+install-test: $(BUILT)
 	$(BIN)/pytest -q -m install
 
+downloads: $(BUILT)
+	$(BIN)/pytest -q -m downloads
+
 floors:
-	$(PYTHON) -m venv .venv/floors
-	.venv/floors/bin/pip install --quiet --editable . $$($(PYTHON) tests/floors.py) \
-		$$(grep -E '^(pytest|hypothesis)' requirements.txt)
-	.venv/floors/bin/pytest -q -n 2 --dist loadscope sirlib $(QUICK_TESTS)
+	@$(CHECK_PYTHON)
+	$(PYTHON) tests/quick.py oldest
+
+newest:
+	@$(CHECK_PYTHON)
+	$(PYTHON) tests/quick.py newest
 
 mutants: $(READY)
 	$(BIN)/python tests/book/mutants.py
@@ -41,14 +73,20 @@ mutants: $(READY)
 bench: $(READY)
 	$(BIN)/python benchmarks/run.py
 
-lab: $(READY)
-	$(BIN)/pip install --quiet --constraint requirements.txt "jupyterlab>=4,<5" "jupyterlab-myst>=2,<3"
-	$(BIN)/jupyter-lab book
-
 clean:
 	rm -rf _build
 
+has-tex:
+	@{ command -v latexmk && command -v xelatex && command -v xindy && \
+		kpsewhich tcolorbox.sty && kpsewhich pzdr.tfm && kpsewhich FreeSerif.otf; } >/dev/null 2>&1 || { \
+		echo "The PDF needs TeX: latexmk, XeLaTeX, xindy and the FreeFont fonts. On Debian or Ubuntu:"; \
+		echo "  sudo apt-get install --no-install-recommends $(TEX)"; exit 1; } >&2
+
+$(BUILT): $(READY) _config.yml _toc.yml $(wildcard book/*.ipynb book/*.py) $(shell find sirlib -name '*.py')
+	$(MAKE) book
+
 $(READY): requirements.txt pyproject.toml
+	@$(CHECK_PYTHON)
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --requirement requirements.txt
 	$(BIN)/pip install --quiet --no-deps --editable .

@@ -2,7 +2,7 @@ title: Epidemics on random graphs
 author: the sirlib developers
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [".*", _build, build, tests, benchmarks, README.md]
+exclude_patterns: [".*", _build, build, tests, benchmarks, notebooks, README.md]
 
 execute:
   execute_notebooks: force
@@ -14,14 +14,22 @@ parse:
 
 bibtex_bibfiles: [book/reference/references.bib]
 
+latex:
+  latex_engine: xelatex
+  use_jupyterbook_latex: false
+  latex_documents:
+    targetname: epidemics-on-random-graphs.tex
+
 sphinx:
   local_extensions:
+    publishing: book/_ext
     scoreboard: book/_ext
   config:
     # Listed in full to leave out sphinx_thebe, which puts a script error on every page.
     extensions:
       - jupyter_book
       - myst_nb
+      - publishing
       - scoreboard
       - sphinx.ext.autodoc
       - sphinx.ext.napoleon
@@ -46,6 +54,22 @@ sphinx:
     nb_merge_streams: true
     html_static_path: [book/_static]
     html_css_files: [book.css]
+    html_copy_source: false
     html_theme_options:
       navbar_persistent: []  # otherwise the phone menu is dead, and there are two search bars
       home_page_in_toc: true
+      use_download_button: false  # the source runs only inside the book; `publishing` offers a notebook
+    nb_mime_priority_overrides: [[latex, text/html, 25]]  # after pictures, and before plain text
+    latex_additional_files: [book/_ext/publishing/printedbook.sty]
+    latex_toplevel_sectioning: chapter
+    latex_domain_indices: false
+    latex_table_style: [booktabs]
+    latex_elements:
+      papersize: a4paper
+      pointsize: 11pt
+      extraclassoptions: oneside,openany
+      fncychap: ""
+      figure_align: H  # the prose discusses each figure straight after it
+      fvset: \fvset{fontsize=\footnotesize}
+      sphinxsetup: verbatimwithframe=false, VerbatimColor={gray}{0.96}, TitleColor={rgb}{0,0,0}
+      preamble: \usepackage{printedbook}

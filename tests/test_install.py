@@ -3,33 +3,92 @@
 import re
 import shutil
 import subprocess
-import sys
-from pathlib import Path
+import tarfile
+import tomllib
+import zipfile
+from email import message_from_bytes
 
+import matplotlib.pyplot as plt
 import pytest
+import yaml
+from installing import ROOT, build, install, run
+from pybtex.database import parse_file
 
-ROOT = Path(__file__).parents[1]
-EXAMPLE = re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)[1]
+import sirlib as sl
+
+README = (ROOT / "README.md").read_text("utf-8")
+EXAMPLE = re.search(r"```python\n(.*?)```", README, re.DOTALL)[1]
 
 
-def run(*command, cwd):
-    return subprocess.run(command, cwd=cwd, check=True, stdout=subprocess.PIPE, text=True).stdout
-
-
-def test_the_example_runs(capsys):
+def test_the_example_prints_and_plots(capsys, monkeypatch):
+    shown = []
+    monkeypatch.setattr(plt, "show", lambda: shown.append(plt.gcf()))
     exec(EXAMPLE, {})
     assert "0.8941" in capsys.readouterr().out
+    assert [bool(ax.lines) for figure in shown for ax in figure.axes] == [True, True]
+
+
+def test_the_readme_links_to_files_that_exist():
+    targets = [link.partition("#")[0] for link in re.findall(r"\]\((.*?)\)", README)]
+    assert targets and [name for name in targets if not (ROOT / name).exists()] == []
+
+
+def test_nothing_installs_the_package_by_its_bare_name():
+    patterns = "README.md", "book/**/*.md", "book/*.ipynb", "book/**/*.py", "sirlib/**/*.py"
+    bare = re.compile(r"install\s+(-\S+\s+)*[\\\"']*sirlib|sirlib\[")
+    files = [path for pattern in patterns for path in ROOT.glob(pattern)]
+    assert [path.name for path in files if bare.search(path.read_text("utf-8"))] == []
+
+
+def test_the_citation_file_has_this_version_and_the_five_papers():
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text("utf-8"))
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    assert citation["version"] == project["version"] == sl.__version__
+    entries = parse_file(ROOT / "book" / "reference" / "references.bib").entries
+    papers = [
+        entries[k].fields for k in ["andersson1998", "jlw2014", "luczak2024", "kwrk", "lst2021"]
+    ]
+    assert [(paper["title"], paper["year"]) for paper in citation["references"]] == [
+        (re.sub("[{}]", "", paper["title"]), int(paper["year"])) for paper in papers
+    ]
+
+
+@pytest.mark.skipif(not shutil.which("make") or not shutil.which("sh"), reason="needs make")
+@pytest.mark.parametrize(
+    ("target", "advice"),
+    [("book", "make book PYTHON="), ("floors", "make floors PYTHON="), ("pdf", "texlive-xetex")],
+)
+def test_make_says_what_is_missing_before_it_starts(target, advice, tmp_path):
+    shutil.copy(ROOT / "Makefile", tmp_path)
+    for name in "requirements.txt", "pyproject.toml":
+        (tmp_path / name).touch()
+    # Nothing is on the path, and the only Python answers every question with a failure.
+    command = [shutil.which("make"), target, "PYTHON=false"]
+    done = subprocess.run(command, cwd=tmp_path, env={"PATH": ""}, capture_output=True, text=True)
+    assert done.returncode != 0 and advice in done.stderr
+    assert not (tmp_path / ".venv").exists()
+
+
+@pytest.fixture(scope="module")
+def archives(tmp_path_factory):
+    return build(tmp_path_factory.mktemp("dist"))
+
+
+@pytest.mark.install
+def test_the_archives_hold_the_licence_and_no_tests(archives):
+    with tarfile.open(archives[0]) as sdist, zipfile.ZipFile(archives[1]) as wheel:
+        for names in sdist.getnames(), wheel.namelist():
+            assert any(name.endswith("/LICENSE") for name in names)
+            assert [name for name in names if "test" in name.rpartition("/")[2]] == []
+        metadata = message_from_bytes(wheel.read(f"sirlib-{sl.__version__}.dist-info/METADATA"))
+    assert (metadata["Author"], metadata["License-Expression"]) == ("the sirlib developers", "MIT")
 
 
 @pytest.mark.install
 @pytest.mark.parametrize("source", ["wheel", "git"])
-def test_the_example_runs_when_installed(source, tmp_path):
-    package = f"git+{ROOT.as_uri()}"
-    if source == "wheel":
-        run(sys.executable, "-m", "build", "--outdir", tmp_path, cwd=ROOT)
-        (package,) = tmp_path.glob("*.whl")
-    run(sys.executable, "-m", "venv", "env", cwd=tmp_path)
-    run("env/bin/pip", "install", "--quiet", package, cwd=tmp_path)
-    assert "0.8941" in run("env/bin/python", "-c", EXAMPLE, cwd=tmp_path)
-    assert "--infection-rate" in run("env/bin/sirlib", "--help", cwd=tmp_path)
+def test_the_example_runs_when_installed(source, archives, tmp_path, monkeypatch):
+    monkeypatch.setenv("MPLBACKEND", "Agg")  # a window would wait to be closed
+    programs = install(tmp_path, archives[1] if source == "wheel" else f"git+{ROOT.as_uri()}")
+    assert "0.8941" in run(programs / "python", "-c", EXAMPLE, cwd=tmp_path)
+    assert "--infection-rate" in run(programs / "sirlib", "--help", cwd=tmp_path)
     shutil.rmtree(tmp_path / "env")

@@ -31,7 +31,7 @@ def test_limits_and_simulation_share_only_the_model(part):
 
 
 def test_every_public_name_is_in_the_reference():
-    reference = (PACKAGE.parent / "book" / "reference" / "api.md").read_text()
+    reference = (PACKAGE.parent / "book" / "reference" / "api.md").read_text("utf-8")
     assert [name for name in sl.__all__ if f":: {name}\n" not in reference] == []
 
 

@@ -14,7 +14,7 @@ from playwright.sync_api import expect, sync_playwright
 pytestmark = pytest.mark.browser
 ROOT = Path(__file__).parents[2]
 HTML = ROOT / "_build" / "html"
-PAGES = re.findall(r"(?:file|root): (\S+)", (ROOT / "_toc.yml").read_text())
+PAGES = re.findall(r"(?:file|root): (\S+)", (ROOT / "_toc.yml").read_text("utf-8"))
 PHONE = {"width": 375, "height": 700}
 PROSE = """() => {
     const article = document.querySelector('article').cloneNode(true);

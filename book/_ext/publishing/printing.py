@@ -1,0 +1,124 @@
+"""The site's pages rearranged as a printed book, with the site's numbers."""
+
+from typing import Any
+
+from docutils import nodes
+from sphinx import addnodes
+from sphinx.application import Sphinx
+from sphinx.environment import BuildEnvironment
+from sphinx.errors import SphinxError
+from sphinx.transforms.post_transforms import SphinxPostTransform
+from sphinx.util import logging, texescape
+from sphinx_exercise.nodes import exercise_latex_number_reference
+
+from publishing import boxes, tables
+
+UNNUMBERED, NUMBERED = r"\setcounter{secnumdepth}{-2}", r"\setcounter{secnumdepth}{0}"
+
+
+def refuse_to_execute(app: Sphinx, env: BuildEnvironment, names: list[str]) -> None:
+    stale = [name for name in names if str(env.doc2path(name)).endswith(".ipynb")]
+    if app.builder.format == "latex" and stale:
+        raise SphinxError(
+            f"The PDF is made from the site's run, which is missing or out of date for {stale[0]}. "
+            "Build the site first, with `make book`."
+        )
+
+
+def tex(text: str) -> nodes.raw:
+    return nodes.raw("", f"\n{text}\n", format="latex")
+
+
+def _inline_tex(text: str) -> nodes.raw:
+    return nodes.raw("", text, format="latex")
+
+
+def _surround(node: nodes.Node, before: list[nodes.Node], after: list[nodes.Node]) -> None:
+    place = node.parent.index(node)
+    node.parent[place : place + 1] = [*before, node, *after]
+
+
+class Print(SphinxPostTransform):
+    default_priority = 100  # after references are resolved, and before LaTeX's own transforms
+    formats = ("latex",)
+
+    def run(self, **_: Any) -> None:
+        self._fix_references()
+        parts = [self._part(wrapper) for wrapper in self._take_toctrees()]
+        front = addnodes.start_of_file("", *self.document.children, docname=self.config.root_doc)
+        front.next_node(nodes.title)[:] = [nodes.Text("Introduction")]
+        body = [tex(UNNUMBERED), front, *(node for part in parts for node in part)]
+        pages = [node for node in body if isinstance(node, addnodes.start_of_file)]
+        for page in pages:
+            self._set(page)
+        solutions = nodes.section("", nodes.title(text="Solutions"), ids=["solutions"])
+        solutions += [section for page in pages for section in self._take_solutions(page)]
+        # The writer spends the first title on the title page.
+        self.document[:] = [nodes.section("", nodes.title(), *body, tex(r"\bookback"), solutions)]
+
+    def _fix_references(self) -> None:
+        """Keep the words that the site shows, where LaTeX would count for itself."""
+        kinds = addnodes.number_reference, exercise_latex_number_reference
+        for node in list(self.document.findall(lambda node: isinstance(node, kinds))):
+            target = {key: node[key] for key in ("refid", "refuri") if key in node}
+            node.replace_self(nodes.reference("", node.astext(), internal=True, **target))
+
+    def _take_toctrees(self) -> list[nodes.compound]:
+        wrappers = [
+            n for n in self.document.findall(nodes.compound) if "toctree-wrapper" in n["classes"]
+        ]
+        for wrapper in wrappers:
+            wrapper.parent.remove(wrapper)
+        return wrappers
+
+    def _part(self, wrapper: nodes.compound) -> list[nodes.Node]:
+        first = wrapper[0]["docname"]
+        trees = self.env.tocs[self.config.root_doc].findall(addnodes.toctree)
+        tree = next(tree for tree in trees if first in tree["includefiles"])
+        title = tex(rf"{UNNUMBERED}\part{{{texescape.escape(tree['caption'], 'xelatex')}}}")
+        return [title, tex(NUMBERED if tree["numbered"] else UNNUMBERED), *wrapper.children]
+
+    def _set(self, page: addnodes.start_of_file) -> None:
+        name = page["docname"]
+        for cell in list(page.findall(nodes.container)):
+            if cell.get("hide_mode"):  # imports, plotting and the arguments of checks
+                cell[:] = [part for part in cell if part["nb_element"] == "cell_code_output"]
+        for raw in [raw for raw in page.findall(nodes.raw) if raw["format"] == "html"]:
+            if not (found := tables.from_html(raw.astext())):
+                logging.getLogger(__name__).warning("this HTML cannot be printed", location=raw)
+            raw.parent.replace(raw, found)
+        for table in list(page.findall(nodes.table)):
+            _surround(
+                table, [tex(r"\begin{booktable}"), tables.fit(table)], [tex(r"\end{booktable}")]
+            )
+        for figure in list(page.findall(nodes.figure)):
+            number = boxes.number(self.env, name, "figure", figure["ids"][0])
+            _surround(figure, [tex(rf"\renewcommand{{\thefigure}}{{{number}}}")], [])
+        for equation in [node for node in page.findall(nodes.math_block) if node["label"]]:
+            number = boxes.number(self.env, name, "displaymath", f"equation-{equation['label']}")
+            _surround(equation, [_inline_tex(rf"\gdef\theequation{{{number}}}")], [])
+        for box in list(page.findall(boxes.is_box)):
+            box.parent.replace(box, self._box(name, box))
+
+    def _box(self, page: str, box: nodes.Element) -> list[nodes.Node]:
+        style = box.get("realtype", "exercise")
+        heading = nodes.paragraph("", "", _inline_tex(r"\bookheading{"))
+        heading += [*boxes.heading(self.env, page, box), _inline_tex("}")]
+        begin = tex(rf"\begin{{bookbox}}{{{style}}}")
+        label = nodes.target(ids=box["ids"])
+        return [begin, label, heading, *boxes.contents(box), tex(r"\end{bookbox}")]
+
+    def _take_solutions(self, page: addnodes.start_of_file) -> list[nodes.section]:
+        name = page["docname"]
+        # Labels are local to a page, so its solutions stay within its name.
+        moved = addnodes.start_of_file(docname=name)
+        for solution in list(page.findall(boxes.is_solution)):
+            label = solution["ids"][0].rpartition("/")[2]
+            solution.parent.replace(solution, tex(rf"\booksolutionpage{{{label}}}"))
+            (words,) = boxes.heading(self.env, name, solution)
+            moved += [tex(rf"\booksolution{{{label}}}{{{words}}}"), *boxes.contents(solution)]
+        if not moved.children:
+            return []
+        chapter = ".".join(map(str, self.env.toc_secnumbers[name][""]))
+        title = nodes.title("", f"{chapter}. ", *self.env.titles[name].deepcopy().children)
+        return [nodes.section("", title, moved, ids=[f"solutions-{chapter}"])]
