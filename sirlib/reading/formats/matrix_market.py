@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -25,7 +26,7 @@ def read_matrix_market(text: str, options: Options) -> Listing:
     if entries > 2 * len(data):
         raise ValueError(f"the size line promises {entries:,} entries, more than the file has")
     labels = numbered_labels(rows)
-    matrix = scipy.sparse.coo_array(_parsed(scipy.io.mmread, data))
+    matrix = scipy.sparse.coo_array(_parsed(partial(scipy.io.mmread, spmatrix=False), data))
     if options.weights is None:
         return from_entries(matrix.row, matrix.col, matrix.data, labels, options)
     require_entries(options)
