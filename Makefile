@@ -28,7 +28,7 @@ pdf: has-tex $(BUILT)
 	@echo "The PDF is at $(CURDIR)/_build/html/$(PDF)"
 
 test: $(READY)
-	$(BIN)/pytest -q -n 2 --dist loadscope --nbval-lax --nbval-current-env sirlib tests book/*.ipynb
+	$(BIN)/pytest -q -n 2 --dist loadscope --nbval-lax --nbval-current-env sirlib tests book
 
 # The copies are the reader's own, so none is ever overwritten.
 lab: $(READY)

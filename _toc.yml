@@ -53,6 +53,7 @@ parts:
       - file: book/reference/files
       - file: book/reference/api
       - file: book/reference/speed
+      - file: book/reference/publishing
       - file: book/reference/contributing
       - file: book/reference/status
       - file: book/reference/bibliography

@@ -5,6 +5,7 @@ from hypothesis import settings
 
 import sirlib
 
+collect_ignore_glob = ["book/*.py"]  # they have no doctests, and one starts IPython
 matplotlib.use("Agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

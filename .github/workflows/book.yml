@@ -38,7 +38,7 @@ jobs:
         versions: [oldest, newest]
         include:
           - { versions: oldest, python: "3.11" }
-          - { versions: newest, python: "3.14" }
+          - { versions: newest, python: "3.15" }
     runs-on: ${{ matrix.system }}
     timeout-minutes: 45
     permissions:

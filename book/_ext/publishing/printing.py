@@ -45,16 +45,16 @@ class Print(SphinxPostTransform):
     def run(self, **_: Any) -> None:
         self._fix_references()
         parts = [self._part(wrapper) for wrapper in self._take_toctrees()]
-        front = addnodes.start_of_file("", *self.document.children, docname=self.config.root_doc)
+        front = nodes.compound("", *self.document.children, docname=self.config.root_doc)
         front.next_node(nodes.title)[:] = [nodes.Text("Introduction")]
         body = [tex(UNNUMBERED), front, *(node for part in parts for node in part)]
-        pages = [node for node in body if isinstance(node, addnodes.start_of_file)]
+        pages = [node for node in body if "docname" in node.attributes]
         for page in pages:
             self._set(page)
         solutions = nodes.section("", nodes.title(text="Solutions"), ids=["solutions"])
         solutions += [section for page in pages for section in self._take_solutions(page)]
-        # The writer spends the first title on the title page.
-        self.document[:] = [nodes.section("", nodes.title(), *body, tex(r"\bookback"), solutions)]
+        title = nodes.title(text=self.config.html_title)  # the writer skips the first one
+        self.document[:] = [nodes.section("", title, *body, tex(r"\bookback"), solutions)]
 
     def _fix_references(self) -> None:
         """Keep the words that the site shows, where LaTeX would count for itself."""
@@ -78,7 +78,7 @@ class Print(SphinxPostTransform):
         title = tex(rf"{UNNUMBERED}\part{{{texescape.escape(tree['caption'], 'xelatex')}}}")
         return [title, tex(NUMBERED if tree["numbered"] else UNNUMBERED), *wrapper.children]
 
-    def _set(self, page: addnodes.start_of_file) -> None:
+    def _set(self, page: nodes.Element) -> None:
         name = page["docname"]
         for cell in list(page.findall(nodes.container)):
             if cell.get("hide_mode"):  # imports, plotting and the arguments of checks
@@ -108,7 +108,7 @@ class Print(SphinxPostTransform):
         label = nodes.target(ids=box["ids"])
         return [begin, label, heading, *boxes.contents(box), tex(r"\end{bookbox}")]
 
-    def _take_solutions(self, page: addnodes.start_of_file) -> list[nodes.section]:
+    def _take_solutions(self, page: nodes.Element) -> list[nodes.section]:
         name = page["docname"]
         # Labels are local to a page, so its solutions stay within its name.
         moved = addnodes.start_of_file(docname=name)

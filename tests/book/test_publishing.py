@@ -1,0 +1,150 @@
+"""The extension that writes the downloads, the buttons and the LaTeX, on a book of one chapter."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from urllib.parse import parse_qs, urlparse
+
+import nbformat
+import pandas as pd
+import pytest
+import yaml
+from bs4 import BeautifulSoup
+from docutils import nodes
+from markdown_it import MarkdownIt
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+from publishing import addresses, code, markdown, tables
+from sphinx.errors import ConfigError
+
+ROOT = Path(__file__).parents[2]
+REPOSITORY, SITE = "https://example.org/someone/fork", "https://example.org/site"
+PROSE = """# A chapter
+
+:::{prf:theorem} Doubling
+:label: doubling
+For every $x$,
+
+$$ x + x = 2x. $$ (twice)
+:::
+
+By {prf:ref}`doubling` and {eq}`twice` it is {glue:text}`four:.1f`. See {doc}`index`.
+
+:::{exercise}
+:label: halve
+Halve it.
+:::
+
+:::{solution} halve
+:class: dropdown
+It is $2$.
+:::
+"""
+
+
+@pytest.fixture(scope="module")
+def book(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("tiny")
+    shutil.copytree(ROOT / "book" / "_ext", folder / "book" / "_ext")
+    shutil.copytree(ROOT / "book" / "_static", folder / "book" / "_static")
+    for name in "booktools.py", "claims.toml":
+        shutil.copy(ROOT / "book" / name, folder / "book")
+    config = yaml.safe_load((ROOT / "_config.yml").read_text("utf-8"))
+    config["bibtex_bibfiles"] = [str(ROOT / name) for name in config["bibtex_bibfiles"]]
+    part = {"caption": "All", "numbered": 1, "chapters": [{"file": "book/one"}]}
+    contents = {"format": "jb-book", "root": "book/index", "parts": [part]}
+    (folder / "_config.yml").write_text(yaml.safe_dump(config), "utf-8")
+    (folder / "_toc.yml").write_text(yaml.safe_dump(contents), "utf-8")
+    (folder / "book" / "index.md").write_text("# Front\n", "utf-8")
+    source = "import booktools as bt\n\nopen('runs', 'a').write('x')\nbt.quote(four=2 + 2)"
+    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
+    cells = [new_markdown_cell(PROSE), new_code_cell(source)]
+    nbformat.write(new_notebook(cells=cells, metadata=kernel), folder / "book" / "one.ipynb")
+    assert (done := build(folder)).returncode == 0, done.stdout + done.stderr
+    return folder
+
+
+def build(folder, *arguments, **variables):
+    environment = {name: value for name, value in os.environ.items() if "SIRLIB_BOOK" not in name}
+    command = [Path(sys.executable).with_name("jupyter-book"), "build", folder, "-W", *arguments]
+    return subprocess.run(command, env=environment | variables, capture_output=True, text=True)
+
+
+def publish(book, **variables):
+    """The chapter's buttons and its download, when the site is written with these variables."""
+    shutil.rmtree(html := book / "_build" / "html")
+    assert (done := build(book, **variables)).returncode == 0, done.stdout + done.stderr
+    page = BeautifulSoup((html / "book" / "one.html").read_text("utf-8"), "html.parser")
+    links = page.select(".article-header-buttons a")
+    notebook = nbformat.read(html / "notebooks" / "one.ipynb", 4)
+    return [link["href"] for link in links], "\n".join(cell.source for cell in notebook.cells)
+
+
+def test_without_addresses_nothing_leads_outside(book):
+    links, text = publish(book)
+    assert links == ["../notebooks/one.ipynb"]
+    assert "http" not in text and "`pip install .`" in text
+    assert "> **Theorem 1.1 (Doubling)**" in text and r"> $$x + x = 2x. \tag{1.1}$$" in text
+    assert "By Theorem 1.1 and (1.1) it is 4.0. See Front." in text
+    assert "<details><summary>Solution to Exercise 1.1</summary>\n\nIt is $2$." in text
+    assert "*Epidemics on random graphs*" in text
+
+
+def test_buttons_and_links_take_their_addresses_from_the_environment(book):
+    variables = {"SIRLIB_BOOK_REPOSITORY": f"{REPOSITORY}.git", "SIRLIB_BOOK_URL": f"{SITE}/"}
+    (_, launch, *others), text = publish(book, **variables)
+    edit = f"{REPOSITORY}/edit/main/book/one.ipynb"
+    assert others == ["../epidemics-on-random-graphs.pdf", edit, REPOSITORY]
+    assert urlparse(launch).path == "/v2/git/https%3A%2F%2Fexample.org%2Fsomeone%2Ffork/main"
+    opened = urlparse(parse_qs(urlparse(launch).query)["urlpath"][0])
+    assert parse_qs(opened.query) == {"fromURL": [f"{SITE}/notebooks/one.ipynb"]}
+    assert f"[Front]({SITE}/book/index.html)" in text
+    assert f"`pip install git+{REPOSITORY}`" in text
+
+
+def test_print_uses_the_sites_run_and_never_its_own(book, tmp_path):
+    assert (done := build(book, "--builder", "latex")).returncode == 0, done.stdout + done.stderr
+    tex = (book / "_build" / "latex" / "epidemics-on-random-graphs.tex").read_text("utf-8")
+    assert tex.index("Halve it") < tex.index(r"\chapter{Solutions}") < tex.index(r"It is \(2\)")
+    refused = build(book, "--builder", "latex", "--path-output", tmp_path)
+    assert refused.returncode != 0 and "make book" in refused.stdout + refused.stderr
+    assert (book / "book" / "runs").read_text("utf-8") == "x"
+
+
+@pytest.mark.parametrize("address", ["someone/fork", "javascript:x", 'https://example.org/"a'])
+def test_a_bad_address_is_refused_by_name(address, monkeypatch):
+    monkeypatch.setenv("SIRLIB_BOOK_URL", address)
+    with pytest.raises(ConfigError, match="SIRLIB_BOOK_URL must begin with https://"):
+        addresses.check()
+
+
+def test_a_cell_loses_only_what_serves_the_site():
+    cell = "import booktools as bt\nx = 1  # kept\nbt.quote(\n    x=x,\n)\nbt.dots(x)"
+    assert code.standalone(cell) == "x = 1  # kept\nbt.dots(x)"
+
+
+def test_the_toolkit_has_what_its_helpers_need_and_keeps_it_to_itself():
+    exec(code.toolkit(["bt.vast_sizes(model, rng)"]), names := {})
+    assert {"vast_sizes", "major_sizes", "major", "VAST", "sl"} <= set(vars(names["bt"]))
+    assert not {"slider", "glue"} & set(vars(names["bt"]))
+    assert set(names) == {"__builtins__", "book_tools", "bt"}
+
+
+@pytest.mark.parametrize("text", ["R0* and T*", "a_b_c", "n < 5 & <b>", "[1](2)", r"\`x` | $5"])
+def test_text_stays_text_in_markdown(text):
+    shown = BeautifulSoup(MarkdownIt().render(markdown.escape(text)), "html.parser")
+    assert shown.get_text().strip() == text
+
+
+def test_a_table_keeps_its_columns_under_cells_that_span():
+    index = pd.MultiIndex.from_tuples([("a", "x"), ("a", "y")])
+    (table,) = tables.from_html(pd.DataFrame({"v": [1, 2]}, index).to_html())
+    rows = [[cell.astext() for cell in row] for row in table.findall(nodes.row)]
+    assert rows == [["", "", "v"], ["a", "x", "1"], ["", "y", "2"]]
+
+
+def test_a_wide_table_wraps_its_prose_and_not_its_numbers():
+    prose, number = tables.widths([["word " * 60, "0.123 ± 0.004"]])
+    assert prose + number == pytest.approx(tables.LINE)
+    assert number == len("0.123 ± 0.004") + tables.PADDING
