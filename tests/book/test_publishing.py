@@ -39,6 +39,8 @@ Halve it.
 :::{solution} halve
 :class: dropdown
 It is $2$.
+
+$$ 4 / 2 $$
 :::
 """
 

@@ -39,7 +39,8 @@ class Markdown:
             case nodes.paragraph():
                 return re.sub(r"^(\d+(?=[.)] )|(?=[-+#>]))", r"\1\\", self.inline(node.children))
             case nodes.math_block():
-                tag = rf" \tag{{{self._number('displaymath', node)}}}" if node["label"] else ""
+                number = node.get("label") and self._number("displaymath", node)
+                tag = rf" \tag{{{number}}}" if number else ""
                 return f"$${' '.join(node.astext().split())}{tag}$$"
             case nodes.literal_block():
                 return fenced(node.astext(), node.get("language", ""))

@@ -94,7 +94,7 @@ class Print(SphinxPostTransform):
         for figure in list(page.findall(nodes.figure)):
             number = boxes.number(self.env, name, "figure", figure["ids"][0])
             _surround(figure, [tex(rf"\renewcommand{{\thefigure}}{{{number}}}")], [])
-        for equation in [node for node in page.findall(nodes.math_block) if node["label"]]:
+        for equation in [node for node in page.findall(nodes.math_block) if node.get("label")]:
             number = boxes.number(self.env, name, "displaymath", f"equation-{equation['label']}")
             _surround(equation, [_inline_tex(rf"\gdef\theequation{{{number}}}")], [])
         for box in list(page.findall(boxes.is_box)):
