@@ -105,7 +105,7 @@ class Print(SphinxPostTransform):
         heading = nodes.paragraph("", "", _inline_tex(r"\bookheading{"))
         heading += [*boxes.heading(self.env, page, box), _inline_tex("}")]
         begin = tex(rf"\begin{{bookbox}}{{{style}}}")
-        label = nodes.target(ids=box["ids"])
+        label = nodes.target(ids=box["ids"][:1])  # any others have targets of their own
         return [begin, label, heading, *boxes.contents(box), tex(r"\end{bookbox}")]
 
     def _take_solutions(self, page: nodes.Element) -> list[nodes.section]:
