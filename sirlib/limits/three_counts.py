@@ -104,10 +104,10 @@ def three_count_limit(model: Epidemic, times: ArrayLike) -> pd.DataFrame:
 
     .. math::
 
-        \dot S = -\beta\,SI, \quad
-        \dot{SI} = \beta\kappa(\theta) \frac{SI}{S} (SS - SI) - \beta\,SI, \quad
-        \dot{SS} = -2\beta\kappa(\theta) \frac{SI \cdot SS}{S}, \quad
-        \dot\theta = -\beta \frac{SI}{v_S'(\theta)}.
+        \dot S &= -\beta\,SI, \\
+        \dot{SI} &= \beta\kappa(\theta) \frac{SI}{S} (SS - SI) - \beta\,SI, \\
+        \dot{SS} &= -2\beta\kappa(\theta) \frac{SI \cdot SS}{S}, \\
+        \dot\theta &= -\beta \frac{SI}{v_S'(\theta)}.
 
     References
     ----------

@@ -90,8 +90,8 @@ def test_every_figure_and_slider_has_its_picture():
 
 
 def test_no_markup_is_raw(sheets):
-    markup = r"\?\?|\\[a-zA-Z]{2,}|\{\w+(?::\w+)?\}`|:::|</?(?:div|t[dr]|img|span)\b|IPython|<Figure|\$\S"
-    assert re.findall(rf".*(?:{markup}).*", "".join(sheets)) == []
+    markup = r"\?\?|\\[a-zA-Z]{2,}|\{\w+(?::\w+)?\}`|:::|\$\S|</?(?:div|t[dr]|img|span)\b"
+    assert re.findall(rf".*(?:{markup}|IPython|<Figure).*", "".join(sheets)) == []
 
 
 def test_tex_resolved_every_reference_and_lost_nothing():
