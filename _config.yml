@@ -60,7 +60,7 @@ sphinx:
       home_page_in_toc: true
       use_download_button: false  # the source runs only inside the book; `publishing` offers a notebook
     nb_mime_priority_overrides: [[latex, text/html, 25]]  # after pictures, and before plain text
-    latex_additional_files: [book/_ext/publishing/printedbook.sty]
+    latex_additional_files: [book/_ext/publishing/printedbook.sty, book/_static/readme.png]
     latex_toplevel_sectioning: chapter
     latex_domain_indices: false
     latex_table_style: [booktabs]
@@ -72,4 +72,5 @@ sphinx:
       figure_align: H  # the prose discusses each figure straight after it
       fvset: \fvset{fontsize=\footnotesize}
       sphinxsetup: verbatimwithframe=false, VerbatimColor={gray}{0.96}, TitleColor={rgb}{0,0,0}
+      maketitle: \booktitlepage
       preamble: \usepackage{printedbook}

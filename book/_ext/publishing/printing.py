@@ -80,6 +80,8 @@ class Print(SphinxPostTransform):
 
     def _set(self, page: nodes.Element) -> None:
         name = page["docname"]
+        if citations := list(page.findall(nodes.citation)):
+            page[:] = citations  # LaTeX moves them to the end, under a title of its own
         for cell in list(page.findall(nodes.container)):
             if cell.get("hide_mode"):  # imports, plotting and the arguments of checks
                 cell[:] = [part for part in cell if part["nb_element"] == "cell_code_output"]
