@@ -14,6 +14,7 @@ import sirlib as sl
 from sirlib.cli import main
 
 RATES = "--infection-rate 1 --recovery-rate 1 --runs 30 --seed 1"
+NOT_FOUND = "" if sys.platform == "win32" else "No such file"  # Windows translates its own words
 
 
 @pytest.fixture(autouse=True)
@@ -49,7 +50,7 @@ def test_a_degree_law_from_a_new_process():
     ("command", "message"),
     [
         (RATES, "required"),
-        (f"missing.csv {RATES}", "No such file"),
+        (f"missing.csv {RATES}", f"missing.csv: {NOT_FOUND}"),
         (f"--degrees poisson:5 {RATES}", "needs -n"),
         (f"--degrees zipf:2 -n 100 {RATES}", "must be one of"),
         ("contacts.csv --infection-rate -1 --recovery-rate 1", "0 or more"),
@@ -60,7 +61,9 @@ def test_a_degree_law_from_a_new_process():
     ],
 )
 def test_an_error_is_one_line_and_changes_nothing(contacts, capsys, command, message):
-    Path("link.csv").symlink_to(contacts)
+    link = Path("link.csv")
+    # Windows allows a symbolic link only to some users.
+    (link.hardlink_to if sys.platform == "win32" else link.symlink_to)(contacts)
     before = contacts.read_bytes()
     assert status(command) > 0
     (line,) = capsys.readouterr().err.splitlines()

@@ -97,13 +97,14 @@ def test_another_version_of_numba_keeps_its_machine_code_in_other_files(tmp_path
     assert len(both) == 2 * len(first) > 0 and first.items() <= both.items()
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="no variable moves numba's own folder there")
 def test_an_install_with_nowhere_to_write(tmp_path):
     # A file in the place of each folder stops even root.
     package = tmp_path / "sirlib"
     shutil.copytree(Path(sl.__file__).parent, package, ignore=shutil.ignore_patterns("__pycache__"))
     for folder in [path.parent for path in package.rglob("__init__.py")]:
         (folder / "__pycache__").touch()
-    nowhere = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "LOCALAPPDATA"], package / "__pycache__")
+    nowhere = dict.fromkeys(["HOME", "XDG_CACHE_HOME"], package / "__pycache__")
     result = python("print(sl.configuration_graph([1, 1]))", tmp_path, **nowhere)
     assert result.stdout == "Graph(n=2, m=1)\n" and "NUMBA_CACHE_DIR" in result.stderr
 
