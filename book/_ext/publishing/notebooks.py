@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
+from bs4 import BeautifulSoup
 from docutils import nodes
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
@@ -86,9 +87,9 @@ class Chapter:
                     pictures[name] = {"image/png": data["image/png"]}
                     parts.append(f"![The figure that this code draws](attachment:{name})")
                 elif "text/html" in data:
-                    table = data["text/html"]
-                    parts.append(" ".join(table[max(table.find("</style>"), 0) :].split()))
-                    parts[-1] = parts[-1].removeprefix("</style>").removesuffix("</div>").strip()
+                    # On one line, since a blank one would end the HTML.
+                    tables = BeautifulSoup(data["text/html"], "html.parser")("table")
+                    parts += (" ".join(str(table).split()) for table in tables)
                 else:
                     parts.append(fenced(output.get("text") or data["text/plain"]))
             parts += map(self.markdown.caption, node.findall(nodes.figure))
