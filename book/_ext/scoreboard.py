@@ -2,6 +2,7 @@
 
 import json
 import platform
+import re
 import tomllib
 from collections.abc import Iterator
 from importlib.metadata import version
@@ -101,7 +102,7 @@ def entry(source: str, claim: dict[str, Any], rows: Rows) -> list[str]:
         rows = [rows[lead] | rows[lead]["telling"], *rows[lead + 1 :], *rows[:lead]]
     kinds = KINDS[claim.get("kind", "paper")], "" if _simulated(rows) else "not simulated"
     badge = "".join(f" {{bdg-secondary}}`{kind}`" for kind in kinds if kind)
-    says = claim["says"].replace("*", r"\*")
+    says = re.sub(r"\^\((.+?)\)", r"{sup}`\1`", claim["says"].replace("*", r"\*"))
     first, others = (html_table(part, SHOWN[1:]) for part in (rows[:1], rows[1:]))
     tables = f"{first}<details><summary>{len(rows[1:])} more</summary>{others}</details>"
     heading = f"**{{ref}}`{source} <{claim['section']}>`**: {says}.{badge}"

@@ -51,9 +51,12 @@ def sheets():
 
 @pytest.fixture(scope="module")
 def printed(sheets):
-    """The body of the book, and the solutions."""
-    back = next(i for i, sheet in enumerate(sheets) if sheet.startswith("Solutions\n1. "))
-    return squeezed("".join(sheets[:back])), squeezed("".join(sheets[back:]))
+    """The book without its solutions, and the solutions."""
+    start, end = (
+        next(i for i, sheet in enumerate(sheets) if sheet.startswith(opening))
+        for opening in ("Solutions\n1. ", "Bibliography\n[")
+    )
+    return squeezed("".join(sheets[:start] + sheets[end:])), squeezed("".join(sheets[start:end]))
 
 
 def test_it_opens_with_a_title_page_and_contents(sheets):
@@ -77,6 +80,8 @@ def test_every_claim_is_there_with_its_leading_check(printed):
 @pytest.mark.parametrize("page", PAGES)
 def test_a_page_keeps_its_words_and_numbers_and_its_solutions_are_at_the_back(page, printed):
     (body, back), whole = printed, article(page)
+    if page == PAGES[0]:
+        whole.h1.string = "Introduction"  # the book's title is on the title page
     solutions = [text for part in whole.select("div.solution") for text in passages(part.extract())]
     assert [text for text in passages(whole) if text not in body] == []
     assert [text for text in solutions if text not in back] == []

@@ -20,7 +20,8 @@ from sphinx.errors import ConfigError
 
 ROOT = Path(__file__).parents[2]
 REPOSITORY, SITE = "https://example.org/someone/fork", "https://example.org/site"
-PROSE = """# A chapter
+PROSE = """(one)=
+# A chapter
 
 :::{prf:theorem} Doubling
 :label: doubling
@@ -58,7 +59,7 @@ def book(tmp_path_factory):
     contents = {"format": "jb-book", "root": "book/index", "parts": [part]}
     (folder / "_config.yml").write_text(yaml.safe_dump(config), "utf-8")
     (folder / "_toc.yml").write_text(yaml.safe_dump(contents), "utf-8")
-    (folder / "book" / "index.md").write_text("# Front\n", "utf-8")
+    (folder / "book" / "index.md").write_text("# Front\n\n{numref}`Chapter %s <one>`.", "utf-8")
     source = "import booktools as bt\n\nopen('runs', 'a').write('x')\nbt.quote(four=2 + 2)"
     kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
     cells = [new_markdown_cell(PROSE), new_code_cell(source)]
@@ -109,6 +110,7 @@ def test_print_uses_the_sites_run_and_never_its_own(book, tmp_path):
     assert (done := build(book, "--builder", "latex")).returncode == 0, done.stdout + done.stderr
     tex = (book / "_build" / "latex" / "epidemics-on-random-graphs.tex").read_text("utf-8")
     assert tex.index("Halve it") < tex.index(r"\chapter{Solutions}") < tex.index(r"It is \(2\)")
+    assert r"{Chapter 1}" in tex
     refused = build(book, "--builder", "latex", "--path-output", tmp_path)
     assert refused.returncode != 0 and "make book" in refused.stdout + refused.stderr
     assert (book / "book" / "runs").read_text("utf-8") == "x"
@@ -144,6 +146,12 @@ def test_a_table_keeps_its_columns_under_cells_that_span():
     (table,) = tables.from_html(pd.DataFrame({"v": [1, 2]}, index).to_html())
     rows = [[cell.astext() for cell in row] for row in table.findall(nodes.row)]
     assert rows == [["", "", "v"], ["a", "x", "1"], ["", "y", "2"]]
+
+
+def test_a_table_keeps_the_notes_under_it():
+    html = pd.DataFrame({"v": [1]}).to_html() + "<p><small>Runs &lt; 5</small></p>"
+    table, note = tables.from_html(html)
+    assert isinstance(table, nodes.table) and note.astext() == "Runs < 5"
 
 
 def test_a_wide_table_wraps_its_prose_and_not_its_numbers():

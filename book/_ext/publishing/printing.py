@@ -61,7 +61,19 @@ class Print(SphinxPostTransform):
         kinds = addnodes.number_reference, exercise_latex_number_reference
         for node in list(self.document.findall(lambda node: isinstance(node, kinds))):
             target = {key: node[key] for key in ("refid", "refuri") if key in node}
-            node.replace_self(nodes.reference("", node.astext(), internal=True, **target))
+            node.replace_self(nodes.reference("", self._words(node), internal=True, **target))
+
+    def _words(self, reference: nodes.Element) -> str:
+        """In print, Sphinx leaves a gap where a chapter's number belongs."""
+        words, pattern = reference.astext(), reference.get("title", "")
+        if "%s" not in pattern or words != pattern % "":
+            return words
+        label = reference.get("refid") or reference["refuri"].rpartition("#")[2]
+        page, _ = self.env.domaindata["std"]["anonlabels"][label]
+        return pattern % self._chapter(page)
+
+    def _chapter(self, page: str) -> str:
+        return ".".join(map(str, self.env.toc_secnumbers[page][""]))
 
     def _take_toctrees(self) -> list[nodes.compound]:
         wrappers = [
@@ -89,7 +101,11 @@ class Print(SphinxPostTransform):
             if not (found := tables.from_html(raw.astext())):
                 logging.getLogger(__name__).warning("this HTML cannot be printed", location=raw)
             raw.parent.replace(raw, found)
+        for badge in [n for n in page.findall(nodes.inline) if "sd-badge" in n["classes"]]:
+            _surround(badge, [_inline_tex(r"\bookbadge{")], [_inline_tex("}")])
         for table in list(page.findall(nodes.table)):
+            if "claim" in table["classes"]:  # which stays with its heading
+                _surround(table.previous_sibling(), [tex(r"\bookclaim")], [])
             _surround(
                 table, [tex(r"\begin{booktable}"), tables.fit(table)], [tex(r"\end{booktable}")]
             )
@@ -121,6 +137,6 @@ class Print(SphinxPostTransform):
             moved += [tex(rf"\booksolution{{{label}}}{{{words}}}"), *boxes.contents(solution)]
         if not moved.children:
             return []
-        chapter = ".".join(map(str, self.env.toc_secnumbers[name][""]))
+        chapter = self._chapter(name)
         title = nodes.title("", f"{chapter}. ", *self.env.titles[name].deepcopy().children)
         return [nodes.section("", title, moved, ids=[f"solutions-{chapter}"])]

@@ -11,10 +11,14 @@ PADDING = 2.5  # and how many fit between two columns
 CLAIM_WIDTHS = 25, 15, 15, 18, 14, 11  # the same for every claim, so that the scoreboard lines up
 
 
-def from_html(html: str) -> list[nodes.table]:
-    """The tables in some HTML. Those folded away on the scoreboard are in their chapters."""
+def from_html(html: str) -> list[nodes.Element]:
+    """The tables in some HTML, and their notes. What the scoreboard folds is in the chapters."""
     soup = BeautifulSoup(html, "html.parser")
-    return [_table(table) for table in soup("table") if not table.find_parent("details")]
+    return [
+        _table(part) if part.name == "table" else nodes.paragraph(text=part.get_text())
+        for part in soup(["table", "p"])
+        if not part.find_parent(["details", "table"])
+    ]
 
 
 def _table(source: Tag) -> nodes.table:
