@@ -38,6 +38,17 @@ def _surround(node: nodes.Node, before: list[nodes.Node], after: list[nodes.Node
     node.parent[place : place + 1] = [*before, node, *after]
 
 
+def _before_equation(equation: nodes.math_block, command: nodes.raw) -> None:
+    """Within the sentence that leads to it, since a block between them would add an empty line."""
+    lead = equation.previous_sibling()
+    while isinstance(lead, nodes.target):
+        lead = lead.previous_sibling()
+    if isinstance(lead, nodes.paragraph):
+        lead += command
+    else:
+        _surround(equation, [command], [])
+
+
 class Print(SphinxPostTransform):
     default_priority = 100  # after references are resolved, and before LaTeX's own transforms
     formats = ("latex",)
@@ -114,7 +125,7 @@ class Print(SphinxPostTransform):
             _surround(figure, [tex(rf"\renewcommand{{\thefigure}}{{{number}}}")], [])
         for equation in [node for node in page.findall(nodes.math_block) if node.get("label")]:
             number = boxes.number(self.env, name, "displaymath", f"equation-{equation['label']}")
-            _surround(equation, [_inline_tex(rf"\gdef\theequation{{{number}}}")], [])
+            _before_equation(equation, _inline_tex(rf"\gdef\theequation{{{number}}}"))
         for box in list(page.findall(boxes.is_box)):
             box.parent.replace(box, self._box(name, box))
 
