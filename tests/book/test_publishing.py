@@ -128,6 +128,11 @@ def test_a_cell_loses_only_what_serves_the_site():
     assert code.standalone(cell) == "x = 1  # kept\nbt.dots(x)"
 
 
+def test_a_loop_loses_its_quotes_and_goes_if_it_does_nothing_else():
+    cell = "for x in xs:\n    f(x)\n    bt.quote(x=x)\nfor y in ys:\n    bt.quote(y=y)\ng()"
+    assert code.standalone(cell) == "for x in xs:\n    f(x)\ng()"
+
+
 def test_the_toolkit_has_what_its_helpers_need_and_keeps_it_to_itself():
     exec(code.toolkit(["bt.vast_sizes(model, rng)"]), names := {})
     assert {"vast_sizes", "major_sizes", "major", "VAST", "sl"} <= set(vars(names["bt"]))

@@ -1,8 +1,13 @@
-"""The names and numbers that the site gives to boxes, equations and figures."""
+"""The names and numbers that the site gives to chapters, boxes, equations and figures."""
 
 from docutils import nodes
 from sphinx.environment import BuildEnvironment
 from sphinx_exercise.nodes import exercise_enumerable_node, solution_node
+
+
+def chapter(env: BuildEnvironment, page: str) -> str:
+    """Empty for a page that has no number."""
+    return ".".join(map(str, env.toc_secnumbers.get(page, {}).get("", ())))
 
 
 def number(env: BuildEnvironment, page: str, counter: str, label: str) -> str:

@@ -3,6 +3,7 @@
 import ast
 import re
 import textwrap
+from collections.abc import Iterator
 from pathlib import Path
 
 TOOLS = Path(__file__).parents[2] / "booktools.py"
@@ -12,10 +13,25 @@ Import = ast.Import | ast.ImportFrom
 def standalone(source: str) -> str:
     """A cell without its import of `booktools`, and without the numbers it hands to the prose."""
     lines = source.split("\n")
-    for node in reversed(ast.parse(source).body):
-        if re.match(r"import booktools\b|bt\.quote\(", ast.unparse(node)):
-            del lines[node.lineno - 1 : node.end_lineno]
+    for node in reversed(list(_for_the_site(ast.parse(source)))):
+        del lines[node.lineno - 1 : node.end_lineno]
     return "\n".join(lines).strip()
+
+
+def _for_the_site(parent: ast.AST) -> Iterator[ast.stmt]:
+    """Those statements in order, at any depth, with any loop or branch that does nothing else."""
+    for node in ast.iter_child_nodes(parent):
+        if _serves_the_site(node):
+            yield node
+        else:
+            yield from _for_the_site(node)
+
+
+def _serves_the_site(node: ast.AST) -> bool:
+    if isinstance(node, ast.For | ast.If):
+        return all(map(_serves_the_site, node.body + node.orelse))
+    pattern = r"import booktools\b|bt\.quote\("
+    return isinstance(node, ast.stmt) and bool(re.match(pattern, ast.unparse(node)))
 
 
 def toolkit(cells: list[str]) -> str:

@@ -35,7 +35,9 @@ class Markdown:
             case nodes.target() | nodes.comment():
                 return ""
             case nodes.title():
-                return f"{'#' * _depth(node)} {self.inline(node.children)}"
+                chapter = _depth(node) == 1 and boxes.chapter(self.env, self.page)
+                number = f"{chapter}. " if chapter else ""
+                return f"{'#' * _depth(node)} {number}{self.inline(node.children)}"
             case nodes.paragraph():
                 return re.sub(r"^(\d+(?=[.)] )|(?=[-+#>]))", r"\1\\", self.inline(node.children))
             case nodes.math_block():

@@ -81,10 +81,7 @@ class Print(SphinxPostTransform):
             return words
         label = reference.get("refid") or reference["refuri"].rpartition("#")[2]
         page, _ = self.env.domaindata["std"]["anonlabels"][label]
-        return pattern % self._chapter(page)
-
-    def _chapter(self, page: str) -> str:
-        return ".".join(map(str, self.env.toc_secnumbers[page][""]))
+        return pattern % boxes.chapter(self.env, page)
 
     def _take_toctrees(self) -> list[nodes.compound]:
         wrappers = [
@@ -148,6 +145,6 @@ class Print(SphinxPostTransform):
             moved += [tex(rf"\booksolution{{{label}}}{{{words}}}"), *boxes.contents(solution)]
         if not moved.children:
             return []
-        chapter = self._chapter(name)
+        chapter = boxes.chapter(self.env, name)
         title = nodes.title("", f"{chapter}. ", *self.env.titles[name].deepcopy().children)
         return [nodes.section("", title, moved, ids=[f"solutions-{chapter}"])]

@@ -47,6 +47,9 @@ def _grid(rows: list[Tag]) -> list[nodes.row]:
 def fit(table: nodes.table) -> addnodes.tabular_col_spec:
     """Column widths, and leave to break across pages. LaTeX would let a long table run off."""
     rows = [[_printed(cell) for cell in row] for row in table.findall(nodes.row)]
+    for paragraph in list(table.findall(nodes.paragraph)):
+        if not paragraph.children:  # it would add a line to its row
+            paragraph.parent.remove(paragraph)
     if "claim" in table["classes"]:
         shares = [width / sum(CLAIM_WIDTHS) for width in CLAIM_WIDTHS]
     else:
