@@ -153,6 +153,8 @@ def against_itself() -> None:
     )
     first = statistics.median(in_new_process(SETUP + "sl.simulate(m, 10**6)")[0] for _ in range(5))
     row("First result in a new process", f"{first:.2f} s")
+    # A minor outbreak compiles the 64-bit counts, which would otherwise be timed and weighed.
+    ours(sl.SIR(POISSON, infection_rate=0.01, recovery_rate=1, index_cases=1), 10**9)()
     seconds, memory = in_new_process(SETUP + "sl.simulate(m, 10**9, times=range(100))")
     ratio = (seconds - first) / 1000 / one
     measured = f"{seconds:.0f} s, {memory:.0f} MB, {ratio:.2f}× the cost a vertex at 10⁶"
