@@ -106,6 +106,15 @@ def test_buttons_and_links_take_their_addresses_from_the_environment(book):
     assert f"`pip install git+{REPOSITORY}`" in text
 
 
+@pytest.mark.browser
+def test_the_buttons_fit_a_small_phone(book, browser):
+    publish(book, SIRLIB_BOOK_REPOSITORY=REPOSITORY, SIRLIB_BOOK_URL=SITE)
+    page = browser.new_page(viewport={"width": 320, "height": 600})
+    page.goto((book / "_build" / "html" / "book" / "one.html").as_uri())
+    assert page.locator(".btn-pdf-button").is_visible()
+    assert page.evaluate("document.documentElement.scrollWidth") <= 320
+
+
 def test_print_uses_the_sites_run_and_never_its_own(book, tmp_path):
     assert (done := build(book, "--builder", "latex")).returncode == 0, done.stdout + done.stderr
     tex = (book / "_build" / "latex" / "epidemics-on-random-graphs.tex").read_text("utf-8")
