@@ -35,7 +35,7 @@ def test_the_readme_links_to_files_that_exist():
 
 def test_nothing_installs_the_package_by_its_bare_name():
     patterns = "README.md", "book/**/*.md", "book/*.ipynb", "book/**/*.py", "sirlib/**/*.py"
-    bare = re.compile(r"install\s+(-\S+\s+)*[\\\"']*sirlib|sirlib\[")
+    bare = re.compile(r"install\s+(-\S+\s+)*[\\\"']*sirlib|\bsirlib\[")
     files = [path for pattern in patterns for path in ROOT.glob(pattern)]
     assert [path.name for path in files if bare.search(path.read_text("utf-8"))] == []
 
