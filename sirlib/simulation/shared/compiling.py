@@ -6,16 +6,16 @@ test must wrap it in `numba.njit`.
 
 import hashlib
 import logging
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 import numba
+import numpy as np
 from numba.core import event
 
-_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
-_COMPILER = f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode()
-_VERSION = hashlib.sha256(_SOURCES + _COMPILER).hexdigest()[:10]
+_COMPILER = f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode() + Path(__file__).read_bytes()
 
 
 class _Notice(event.Listener):
@@ -55,12 +55,38 @@ def _compiler(**options: bool) -> Callable[..., Any]:
     return numba.njit(error_model="numpy", no_cfunc_wrapper=True, **options)
 
 
+def _is_compiled(value: Any) -> bool:
+    return type(value).__module__.startswith("numba.") and hasattr(value, "__wrapped__")
+
+
+def _layout(kind: Any) -> list[Any]:
+    """The fields of a named tuple, and those of any inside it."""
+    return [(name, _layout(kind.__annotations__[name])) for name in getattr(kind, "_fields", ())]
+
+
+def _ingredients(module: str, seen: set[str]) -> Iterator[bytes]:
+    """All that a module's compiled code can use: its source, the constants and the named tuples
+    that it imports, and the same for each module from which it imports compiled code.
+    """
+    seen.add(module)
+    names = vars(sys.modules[module])
+    yield Path(names["__file__"]).read_bytes()
+    for name, value in names.items():
+        if isinstance(value, int | float | tuple | np.ndarray | np.number):
+            yield repr((name, value.tolist() if isinstance(value, np.ndarray) else value)).encode()
+        elif isinstance(value, type) and issubclass(value, tuple):
+            yield repr((name, _layout(value))).encode()
+        elif _is_compiled(value) and value.__module__ not in seen:
+            yield from _ingredients(value.__module__, seen)
+
+
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     # numba's cache notices neither an edited callee in another file nor bounds checking being
     # switched on. After a change of numba it renews its index before the code, and another process
     # can load the old code in between. Its files are named after the function, so the name
     # carries all three.
-    function.__qualname__ += f"_{_VERSION}"
+    version = hashlib.sha256(b"".join([_COMPILER, *_ingredients(function.__module__, set())]))
+    function.__qualname__ += f"_{version.hexdigest()[:10]}"
     try:
         return _compiler(nogil=True, cache=True)(function)
     except (RuntimeError, OSError):  # numba found no folder that it can write
