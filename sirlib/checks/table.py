@@ -41,6 +41,13 @@ class Checks:
     - ``control_samples=(name, samples)`` tests the samples of a wrong model or method against the
       same prediction.
 
+    Parameters
+    ----------
+    effort : "quick" or "full", optional
+        How many runs the checks were given, which the table then states. At "quick", the runs may
+        be too few to reject a named control. Its verdict is then "unresolved", which is no failure.
+        The tests and their false-alarm rate are the same at either effort.
+
     Examples
     --------
     >>> tosses = np.random.default_rng(1).random(10_000) < 0.5
@@ -52,7 +59,12 @@ class Checks:
     '5.2%'
     """
 
-    def __init__(self) -> None:
+    _effort: str | None = None  # older pickles have none
+
+    def __init__(self, *, effort: Literal["quick", "full"] | None = None) -> None:
+        if effort not in (None, "quick", "full"):
+            raise ValueError(f'effort must be "quick" or "full", got {check.shown(effort)}')
+        self._effort = effort
         # Keyed, so that running a notebook's cell again replaces its rows.
         self._rows: dict[tuple[str, str, str], Row] = {}
         self._resolutions: dict[tuple[str, str], float] = {}
@@ -83,7 +95,9 @@ class Checks:
         self._rows[source, quantity, ""] = main
         self._resolutions[source, quantity] = float(found.resolution.size)
         for key, (name, finding) in controls.items():
-            verdicts = "rejected", "NOT REJECTED"
+            # More runs would help neither a formula nor a control that moves with the resolution.
+            excused = self._effort == "quick" and evidence == "simulation" and key != "nearest"
+            verdicts = "rejected", "unresolved" if excused else "NOT REJECTED"
             self._rows[source, quantity, key] = row(f"control: {name}", finding, verdicts, "")
 
     def mean(
@@ -223,17 +237,24 @@ class Checks:
             display(self)
         else:
             say(str(self), sys.stdout)
-        wrong = self.table[~self.table.verdict.isin(["pass", "rejected"])]
+        wrong = self.table[~self.table.verdict.isin(["pass", "rejected", "unresolved"])]
         if len(wrong):
             raise AssertionError(f"{len(wrong)} of the checks went wrong:\n{wrong.to_string()}")
 
     def __repr__(self) -> str:
-        return self.table.to_string(index=False)
+        return "\n".join([self.table.to_string(index=False), *self._notes()])
+
+    def _notes(self) -> list[str]:
+        notes = [f"These checks were made at {self._effort} effort."] if self._effort else []
+        if any(row["verdict"] == "unresolved" for row in self._rows.values()):
+            notes.append("An unresolved control needs more runs to be rejected.")
+        return notes
 
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         """The table, with its rows as metadata for the book's scoreboard."""
         rows = list(self._rows.values())
-        return {"text/html": html_table(rows)}, {"sirlib": {"checks": rows}}
+        note = f"<p><small>{' '.join(notes)}</small></p>" if (notes := self._notes()) else ""
+        return {"text/html": html_table(rows) + note}, {"sirlib": {"checks": rows}}
 
 
 def _named(argument: str, pair: Any, second: str) -> tuple[str, Any]:
