@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
-BUILT := _build/built
+# The site is out of date if it was built at another effort or seed.
+BUILT := _build/built-$(or $(SIRLIB_BOOK_EFFORT),quick)-$(or $(SIRLIB_BOOK_SEED),0)
 PDF := epidemics-on-random-graphs.pdf
 TEX := latexmk texlive-xetex texlive-latex-extra texlive-fonts-recommended fonts-freefont-otf xindy
 CHECK_PYTHON = $(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11))" || { \
@@ -15,8 +16,8 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 .NOTPARALLEL:
 
 book: $(READY)
-	@rm -f $(BUILT)
-	$(BIN)/jupyter-book build . --all -W -n --keep-going
+	@rm -f _build/built*
+	$(BIN)/jupyter-book build . --all -W -n --keep-going --quiet
 	@touch $(BUILT)
 	@echo "The book is at $(CURDIR)/_build/html/index.html"
 
@@ -28,6 +29,7 @@ pdf: has-tex $(BUILT)
 	@echo "The PDF is at $(CURDIR)/_build/html/$(PDF)"
 
 test: $(READY)
+	@$(BIN)/python book/_ext/execution/kernels.py
 	$(BIN)/pytest -q -n 2 --dist loadscope --nbval-lax --nbval-current-env sirlib tests book
 
 # The copies are the reader's own, so none is ever overwritten.

@@ -5,7 +5,7 @@ only_build_toc_files: true
 exclude_patterns: [".*", _build, build, tests, benchmarks, notebooks, README.md]
 
 execute:
-  execute_notebooks: force
+  execute_notebooks: "off"  # the extension `execution` does it, with a cache
   timeout: 600
   stderr_output: remove  # progress bars
 
@@ -22,11 +22,13 @@ latex:
 
 sphinx:
   local_extensions:
+    execution: book/_ext
     publishing: book/_ext
     scoreboard: book/_ext
   config:
     # Listed in full to leave out sphinx_thebe, which puts a script error on every page.
     extensions:
+      - execution
       - jupyter_book
       - myst_nb
       - publishing

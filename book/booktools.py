@@ -1,4 +1,4 @@
-"""What the chapters share: their seed, experiments that recur, error bars and sliders."""
+"""What the chapters share: their seed and effort, common experiments, error bars and sliders."""
 
 import base64
 import html
@@ -30,13 +30,26 @@ __all__ = ["COLOURS", "CONTROL", "CYCLE", "THEORY", "VAST"]
 set_matplotlib_formats("png", "pdf")  # one run draws for the site and for print
 
 
+def chosen_effort() -> str:
+    chosen = os.environ.get("SIRLIB_BOOK_EFFORT") or "quick"
+    if chosen not in ("quick", "full"):
+        raise ValueError(f"SIRLIB_BOOK_EFFORT must be quick or full, got {chosen!r}")
+    return chosen
+
+
+def effort(*, full: Any, quick: Any) -> Any:
+    """The setting for the effort that SIRLIB_BOOK_EFFORT names. The two differ only in the runs."""
+    return full if chosen_effort() == "full" else quick
+
+
 def begin(chapter: str) -> tuple[np.random.Generator, sl.Checks]:
     """Set the plot style, and return the chapter's random stream and its empty table of checks."""
     seed = os.environ.get("SIRLIB_BOOK_SEED", "0")
     if not seed.isdecimal():
         raise ValueError(f"SIRLIB_BOOK_SEED must be a whole number, 0 or more, got {seed!r}")
     use_style()
-    return np.random.default_rng([int(seed), zlib.crc32(chapter.encode())]), sl.Checks()
+    rng = np.random.default_rng([int(seed), zlib.crc32(chapter.encode())])
+    return rng, sl.Checks(effort=chosen_effort())
 
 
 def quote(**numbers: float) -> None:

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from docutils import nodes
+from execution.keys import effort
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 from sphinx.util import logging
@@ -37,6 +38,7 @@ def recorded_checks(notebook: Path) -> Rows:
 
 def problems(claims: dict[str, Any], rows: Rows) -> Iterator[str]:
     """What keeps one chapter's checks from supporting its claims."""
+    controls = {"rejected", "unresolved"} if effort() == "quick" else {"rejected"}
     for source in sorted({row["source"] for row in rows} - set(claims)):
         yield f"{source} is not in claims.toml"
     for source, claim in claims.items():
@@ -44,9 +46,9 @@ def problems(claims: dict[str, Any], rows: Rows) -> Iterator[str]:
         verdicts, lead = [row["verdict"] for row in own], _lead(claim, own)
         if (passed := verdicts.count("pass")) < claim["checks"]:
             yield f"{source} needs {claim['checks']} checks that pass, and has {passed}"
-        if "rejected" not in verdicts:
+        if not controls & set(verdicts):
             yield f"{source} has no rejected control"
-        if set(verdicts) - {"pass", "rejected"}:
+        if set(verdicts) - {"pass"} - controls:
             yield f"{source} has a check that went wrong"
         if lead is None:
             yield f"{source} has no check that begins {claim['lead']!r} and is clear of zero"
@@ -66,11 +68,14 @@ def _lead(claim: dict[str, Any], rows: Rows) -> int | None:
 
 def totals(rows: Rows) -> str:
     passed = [row["evidence"] for row in rows if row["verdict"] == "pass"]
-    rejected = sum(row["verdict"] == "rejected" for row in rows)
+    verdicts = [row["verdict"] for row in rows]
+    rejected, unresolved = verdicts.count("rejected"), verdicts.count("unresolved")
+    left = f"{unresolved} were left unresolved, " if unresolved else ""
     return (
         f"{passed.count('simulation')} checks against simulation passed, and so did "
         f"{passed.count('formula')} comparisons of one formula with another. {rejected} controls "
-        f"were rejected, and {len(rows) - len(passed) - rejected} tests went wrong."
+        f"were rejected, {left}and {len(rows) - len(passed) - rejected - unresolved} tests went "
+        "wrong."
     )
 
 
@@ -92,7 +97,8 @@ class Scoreboard(_Generated):
             parts.append(f":::{{rubric}} {{doc}}`/book/{chapter}`\n:::")
             for source, claim in claims.items():
                 parts += entry(source, claim, [row for row in rows if row["source"] == source])
-        total = f"**{sum(map(len, CLAIMS.values()))} claims: {totals(everything)}**"
+        claimed = sum(map(len, CLAIMS.values()))
+        total = f"**{claimed} claims, at {effort()} effort: {totals(everything)}**"
         return self.markdown("\n\n".join([total, *parts]))
 
 

@@ -38,7 +38,8 @@ def _grid(rows: list[Tag]) -> list[nodes.row]:
             for down in range(int(cell.get("rowspan", 1))):
                 for across in range(int(cell.get("colspan", 1))):
                     cells[i + down][j + across] = nodes.entry()
-            style = nodes.emphasis if "rejected" in row.get("class", []) else nodes.inline
+            control = {"rejected", "unresolved"} & set(row.get("class", []))
+            style = nodes.emphasis if control else nodes.inline
             if text := cell.get_text().strip():
                 cells[i][j] += nodes.paragraph("", "", style(text=text))
     return [nodes.row("", *(row[j] for j in sorted(row))) for row in cells]

@@ -1,0 +1,69 @@
+"""Executing chapters, each in a Jupyter kernel of its own."""
+
+import copy
+import os
+import time
+from collections.abc import Iterator
+from functools import partial
+from multiprocessing.pool import ThreadPool
+from typing import NamedTuple
+
+from jupyter_client import AsyncKernelManager
+from jupyter_client.kernelspec import KernelSpecManager
+from nbclient import NotebookClient
+from nbformat import NotebookNode
+from nbformat.v4 import new_code_cell, new_notebook
+
+from execution.keys import Chapter
+from sirlib._machine import available_cores, memory_size
+
+MEMORY = 3e9  # bytes, for the largest chapter at full effort
+# The matrices are small, and BLAS's idle threads spin on the cores that other chapters need.
+ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1"}
+
+
+class Run(NamedTuple):
+    chapter: Chapter
+    executed: NotebookNode  # the code cells alone
+    seconds: float
+    ended: float
+    failure: str = ""
+
+    def page(self) -> NotebookNode:
+        """The chapter's own prose, captions and tags, with this run's outputs."""
+        page = copy.deepcopy(self.chapter.notebook)
+        cells = [cell for cell in page.cells if cell.cell_type == "code"]
+        for cell, ran in zip(cells, self.executed.cells, strict=True):
+            cell.update(outputs=ran.outputs, execution_count=ran.execution_count)
+        page.metadata.update(self.executed.metadata)
+        return page
+
+
+def execute(chapter: Chapter, timeout: int, **variables: str) -> Run:
+    """It goes on after an error, so that a failed check still leaves a page to look at."""
+    notebook = new_notebook(cells=[new_code_cell(source) for source in chapter.code])
+    # With no folders to search, the kernel is this Python, whose packages are in the key.
+    specs = KernelSpecManager(kernel_dirs=[])
+    manager = AsyncKernelManager(kernel_spec_manager=specs, transport_encryption="auto")
+    # Timings would go into each cell's metadata, which jupyter-cache hashes.
+    options = {"timeout": timeout, "allow_errors": True, "record_timing": False}
+    client = NotebookClient(notebook, manager, **options)
+    start, stopped = time.time(), []
+    try:
+        environment = ONE_THREAD | os.environ | variables
+        client.execute(cwd=chapter.path.parent, env=environment, cleanup_kc=True)
+    except (TimeoutError, RuntimeError) as error:  # a cell took too long, or the kernel died
+        stopped = [f"with {type(error).__name__}: {error}"]
+    errors = [
+        f"in code cell {number}, with {output.ename}: {output.evalue}"
+        for number, cell in enumerate(notebook.cells, start=1)
+        for output in cell.outputs
+        if output.output_type == "error"
+    ]
+    return Run(chapter, notebook, time.time() - start, time.time(), *[*errors, *stopped][:1])
+
+
+def side_by_side(chapters: list[Chapter], timeout: int) -> Iterator[Run]:
+    """The runs as they end. Much of a chapter uses one core, so there is a chapter for each."""
+    with ThreadPool(max(min(available_cores(), int(memory_size() / MEMORY)), 1)) as pool:
+        yield from pool.imap_unordered(partial(execute, timeout=timeout), chapters)
