@@ -91,7 +91,7 @@ def integrate(
 ) -> Floats:
     """Integrals of order 1 to ten digits or more, or else a ValueError that says `failure`."""
     values, error = scipy.integrate.quad_vec(
-        integrand, *span, epsabs=1e-15, epsrel=1e-13, norm="max", points=breaks
+        integrand, *span, epsabs=1e-15, epsrel=1e-12, norm="max", points=breaks
     )
     if not error < 1e-10:
         raise ValueError(failure)

@@ -31,8 +31,8 @@ def _coefficients(
     """
     logs = counts.logs(time)
     law = counts.degrees_left(logs)
-    k_bar, second, third = law.factorial_moments(3)  # second = κ k̄², and third = D³g k̄³
-    p_I, p_S = scipy.special.softmax([logs.SI, logs.SS])
+    k_bar, second, third = law.factorial_moments(3).tolist()  # second = κ k̄², and third = D³g k̄³
+    p_I, p_S = scipy.special.expit([logs.SI - logs.SS, logs.SS - logs.SI]).tolist()
     gain, m, m_m2 = p_S - p_I, second / k_bar, third / k_bar  # m_m2 is m m₂ = E (k - 1)(k - 2)
     J = np.array(
         [
@@ -63,8 +63,13 @@ def _steps(counts: ThreeCounts, corrected: bool = False) -> Iterator[Floats]:
         return np.ravel([J @ Q, J @ Sigma + Sigma @ J.T + v, v])
 
     start = np.append(np.eye(3), np.zeros(18))
+    brief = 0.1 / max(np.abs(_coefficients(counts, 0, corrected)[0]).max(), 1e-300)
     for span in pairwise(np.minimum([0, *counts.times], counts.end)):
-        step = follow("the covariance", slope, span, start, "DOP853", rtol=1e-9, atol=1e-13)
+        # Left to itself, the solver starts each short span with a far shorter step.
+        first = min(np.ptp(span), brief) or None
+        step = follow(
+            "the covariance", slope, span, start, "DOP853", first_step=first, rtol=1e-9, atol=1e-13
+        )
         yield step.y[:, -1].reshape(3, 3, 3)
 
 

@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike
 
 from sirlib import _arguments as check
 from sirlib._arguments import Floats
-from sirlib.limits.outbreak import falling
 from sirlib.model.degrees import DegreeLaw, degree_nodes
 from sirlib.model.scipy_degrees import as_degree_law
 
@@ -21,7 +20,7 @@ class Tilted(NamedTuple):
 
     def factorial_moments(self, order: int) -> Floats:
         """The means of k, k (k - 1), and so on up to `order` factors."""
-        return np.array([falling(self.k, r) @ self.chances for r in range(1, order + 1)])
+        return np.maximum(self.k - np.arange(order)[:, None], 0).cumprod(axis=0) @ self.chances
 
     def kappa_slope(self) -> float:
         """k̄² dκ/dk̄ = k̄² θ κ′(θ) / Var k, where k̄ is the mean (:ref:`exact-covariance-gap`).
