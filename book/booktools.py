@@ -13,7 +13,6 @@ import numpy as np
 import pandas as pd
 import scipy
 from IPython.display import display
-from matplotlib_inline.backend_inline import set_matplotlib_formats
 from myst_nb import glue
 from numpy.typing import ArrayLike
 from PIL import Image
@@ -26,8 +25,6 @@ from sirlib.style import COLOURS, CYCLE, use_style
 THEORY, CONTROL = COLOURS["theory"], COLOURS["control"]
 VAST = 10**12  # a population in which one run gives a final size to about six digits
 __all__ = ["COLOURS", "CONTROL", "CYCLE", "THEORY", "VAST"]
-
-set_matplotlib_formats("png", "pdf")  # one run draws for the site and for print
 
 
 def chosen_effort() -> str:

@@ -70,7 +70,7 @@ def totals(rows: Rows) -> str:
     passed = [row["evidence"] for row in rows if row["verdict"] == "pass"]
     verdicts = [row["verdict"] for row in rows]
     rejected, unresolved = verdicts.count("rejected"), verdicts.count("unresolved")
-    left = f"{unresolved} were left unresolved, " if unresolved else ""
+    left = f"{unresolved} left unresolved, " if unresolved else ""
     return (
         f"{passed.count('simulation')} checks against simulation passed, and so did "
         f"{passed.count('formula')} comparisons of one formula with another. {rejected} controls "

@@ -60,7 +60,7 @@ def book(tmp_path_factory):
     (folder / "_config.yml").write_text(yaml.safe_dump(config), "utf-8")
     (folder / "_toc.yml").write_text(yaml.safe_dump(contents), "utf-8")
     (folder / "book" / "index.md").write_text("# Front\n\n{numref}`Chapter %s <one>`.", "utf-8")
-    source = "import booktools as bt\n\nopen('runs', 'a').write('x')\nbt.quote(four=2 + 2)"
+    source = "import booktools as bt\n\nopen(f'runs{1}', 'a').write('x')\nbt.quote(four=2 + 2)"
     kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
     cells = [new_markdown_cell(PROSE), new_code_cell(source)]
     nbformat.write(new_notebook(cells=cells, metadata=kernel), folder / "book" / "one.ipynb")
@@ -74,29 +74,33 @@ def build(folder, *arguments, **variables):
     return subprocess.run(command, env=environment | variables, capture_output=True, text=True)
 
 
-def publish(book, **variables):
+def publish(book, folder, **variables):
     """The chapter's buttons and its download, when the site is written with these variables."""
-    shutil.rmtree(html := book / "_build" / "html")
-    assert (done := build(book, **variables)).returncode == 0, done.stdout + done.stderr
+    html = book / "_build" / "html"
+    if variables:
+        html = shutil.copytree(book / "_build", folder / "_build") / "html"
+        shutil.rmtree(html)
+        done = build(book, "--path-output", folder, **variables)
+        assert done.returncode == 0, done.stdout + done.stderr
     page = BeautifulSoup((html / "book" / "one.html").read_text("utf-8"), "html.parser")
     links = page.select(".article-header-buttons a")
     notebook = nbformat.read(html / "notebooks" / "one.ipynb", 4)
     return [link["href"] for link in links], "\n".join(cell.source for cell in notebook.cells)
 
 
-def test_without_addresses_nothing_leads_outside(book):
-    links, text = publish(book)
+def test_without_addresses_nothing_leads_outside(book, tmp_path):
+    links, text = publish(book, tmp_path)
     assert links == ["../notebooks/one.ipynb"]
     assert "http" not in text and "`pip install .`" in text
     assert "> **Theorem 1.1 (Doubling)**" in text and r"> $$x + x = 2x. \tag{1.1}$$" in text
     assert "By Theorem 1.1 and (1.1) it is 4.0. See Front." in text
     assert "<details><summary>Solution to Exercise 1.1</summary>\n\nIt is $2$." in text
-    assert "*Epidemics on random graphs*" in text
+    assert "*Epidemics on random graphs*" in text and "made at quick effort" in text
 
 
-def test_buttons_and_links_take_their_addresses_from_the_environment(book):
+def test_buttons_and_links_take_their_addresses_from_the_environment(book, tmp_path):
     variables = {"SIRLIB_BOOK_REPOSITORY": f"{REPOSITORY}.git", "SIRLIB_BOOK_URL": f"{SITE}/"}
-    (_, launch, *others), text = publish(book, **variables)
+    (_, launch, *others), text = publish(book, tmp_path, **variables)
     edit = f"{REPOSITORY}/edit/main/book/one.ipynb"
     assert others == ["../epidemics-on-random-graphs.pdf", edit, REPOSITORY]
     assert urlparse(launch).path == "/v2/git/https%3A%2F%2Fexample.org%2Fsomeone%2Ffork/main"
@@ -107,10 +111,10 @@ def test_buttons_and_links_take_their_addresses_from_the_environment(book):
 
 
 @pytest.mark.browser
-def test_the_buttons_fit_a_small_phone(book, browser):
-    publish(book, SIRLIB_BOOK_REPOSITORY=REPOSITORY, SIRLIB_BOOK_URL=SITE)
+def test_the_buttons_fit_a_small_phone(book, browser, tmp_path):
+    publish(book, tmp_path, SIRLIB_BOOK_REPOSITORY=REPOSITORY, SIRLIB_BOOK_URL=SITE)
     page = browser.new_page(viewport={"width": 320, "height": 600})
-    page.goto((book / "_build" / "html" / "book" / "one.html").as_uri())
+    page.goto((tmp_path / "_build" / "html" / "book" / "one.html").as_uri())
     assert page.locator(".btn-pdf-button").is_visible()
     assert page.evaluate("document.documentElement.scrollWidth") <= 320
 
@@ -122,7 +126,7 @@ def test_print_uses_the_sites_run_and_never_its_own(book, tmp_path):
     assert r"{Chapter 1}" in tex
     refused = build(book, "--builder", "latex", "--path-output", tmp_path)
     assert refused.returncode != 0 and "make book" in refused.stdout + refused.stderr
-    assert (book / "book" / "runs").read_text("utf-8") == "x"
+    assert (book / "book" / "runs1").read_text("utf-8") == "x"
 
 
 @pytest.mark.parametrize("address", ["someone/fork", "javascript:x", 'https://example.org/"a'])

@@ -1,3 +1,4 @@
+import ast
 import json
 import re
 from pathlib import Path
@@ -32,6 +33,20 @@ def test_no_sentence_wraps_into_a_list_marker(path):
     assert re.findall(r"\w+\n *(?:\d+\.|[-+*])\s", prose) == []
 
 
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_effort_enters_in_one_open_cell(path):
+    cells = json.loads(path.read_text("utf-8"))["cells"]
+    found = [cell for cell in cells if "bt.effort(" in "".join(cell["source"])]
+    assert len(found) <= 1
+    for cell in found:
+        assert not cell["metadata"].get("tags")
+        for call in ast.walk(ast.parse("".join(cell["source"]))):
+            if isinstance(call, ast.Call) and ast.unparse(call.func) == "bt.effort":
+                full, quick = (eval(ast.unparse(word.value)) for word in call.keywords)
+                assert type(full) is type(quick)
+                assert not isinstance(full, dict) or list(full) == list(quick)  # the same sizes
+
+
 def test_every_chapter_has_claims():
     assert {path.stem for path in NOTEBOOKS} == {"index", *scoreboard.CLAIMS}
 
@@ -55,6 +70,14 @@ def test_a_supported_claim_has_no_problems():
 )
 def test_the_scoreboard_objects(found, message):
     assert message in "\n".join(scoreboard.problems(CLAIM, found))
+
+
+@pytest.mark.parametrize(("effort", "objections"), [("quick", 0), ("full", 2)])
+def test_only_quick_effort_may_leave_a_control_unresolved(effort, objections, monkeypatch):
+    monkeypatch.setenv("SIRLIB_BOOK_EFFORT", effort)
+    found = rows("pass", "pass", "unresolved")
+    assert len(list(scoreboard.problems(CLAIM, found))) == objections
+    assert "1 left unresolved, and 0 tests went wrong" in scoreboard.totals(found)
 
 
 def test_a_claim_leads_with_the_telling_entry_of_its_named_check():

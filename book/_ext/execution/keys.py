@@ -42,8 +42,9 @@ def versions() -> list[str]:
 
 def setting(root: Path) -> str:
     """The part of the key that all chapters share."""
-    files = [*PACKAGE.rglob("*.py"), *root.glob("book/*.py"), *root.glob("requirements.txt")]
-    return _digest([effort(), seed(), *versions()], files)
+    patterns = "book/*.py", "book/_ext/execution/*.py", "requirements.txt"
+    files = [path for pattern in patterns for path in root.glob(pattern)]
+    return _digest([effort(), seed(), *versions()], [*PACKAGE.rglob("*.py"), *files])
 
 
 class Chapter:

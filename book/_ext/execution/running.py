@@ -20,6 +20,8 @@ from sirlib._machine import available_cores, memory_size
 MEMORY = 3e9  # bytes, for the largest chapter at full effort
 # The matrices are small, and BLAS's idle threads spin on the cores that other chapters need.
 ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1"}
+# One run draws for the site and for print.
+FORMATS = [f"--InlineBackend.figure_formats={name}" for name in ("png", "pdf")]
 
 
 class Run(NamedTuple):
@@ -47,7 +49,7 @@ def execute(chapter: Chapter, timeout: int, **variables: str) -> Run:
     manager = AsyncKernelManager(kernel_spec_manager=specs, transport_encryption="auto")
     # Timings would go into each cell's metadata, which jupyter-cache hashes.
     options = {"timeout": timeout, "allow_errors": True, "record_timing": False}
-    client = NotebookClient(notebook, manager, **options)
+    client = NotebookClient(notebook, manager, extra_arguments=FORMATS, **options)
     start, stopped = time.time(), []
     try:
         environment = ONE_THREAD | os.environ | variables
@@ -63,7 +65,12 @@ def execute(chapter: Chapter, timeout: int, **variables: str) -> Run:
     return Run(chapter, notebook, time.time() - start, time.time(), *[*errors, *stopped][:1])
 
 
+def at_once() -> int:
+    """Much of a chapter uses one core, so there is a chapter for each, as far as memory allows."""
+    return max(min(available_cores(), int(memory_size() / MEMORY)), 1)
+
+
 def side_by_side(chapters: list[Chapter], timeout: int) -> Iterator[Run]:
-    """The runs as they end. Much of a chapter uses one core, so there is a chapter for each."""
-    with ThreadPool(max(min(available_cores(), int(memory_size() / MEMORY)), 1)) as pool:
+    """The runs as they end."""
+    with ThreadPool(at_once()) as pool:
         yield from pool.imap_unordered(partial(execute, timeout=timeout), chapters)

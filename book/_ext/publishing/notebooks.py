@@ -7,6 +7,7 @@ from typing import Any
 import nbformat
 from bs4 import BeautifulSoup
 from docutils import nodes
+from execution.keys import effort
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from sphinx.application import Sphinx
@@ -119,7 +120,9 @@ class Chapter:
             f"> **Running this notebook.** It is a page of {book}, and needs only the package "
             f"sirlib {sirlib.__version__}, which you get with {install}. Run all cells in order; "
             "click a folded one to read it. The numbers in the text and the solutions are from "
-            "the book's own run, and stay as they are when you change a parameter."
+            "the book's own run, and stay as they are when you change a parameter. The stored "
+            f"outputs were made at {effort()} effort. A rerun is at quick effort, which takes "
+            "fewer runs, unless you first enter `%env SIRLIB_BOOK_EFFORT=full` in a cell."
         )
 
 
