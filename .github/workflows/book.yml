@@ -58,6 +58,8 @@ jobs:
     permissions:
       contents: read
       pages: read # to ask for the site's address
+    outputs:
+      site: ${{ steps.pages.outputs.base_url }}
     steps:
       - uses: actions/checkout@v6
         with:
@@ -70,17 +72,24 @@ jobs:
       - id: pages
         if: github.ref == 'refs/heads/main'
         uses: actions/configure-pages@v6
+        continue-on-error: true # it throws until Pages is switched on
+      - if: steps.pages.outcome == 'failure'
+        name: Say why nothing will be published
+        run: >-
+          echo "::warning title=The book will not be published::GitHub Pages is off, or did not answer.
+          To switch it on, open Settings, then Pages, and choose GitHub Actions as the source."
       - run: make book pdf pdf-test browser install-test
         env:
+          SIRLIB_BOOK_EFFORT: full
           SIRLIB_BOOK_REPOSITORY: ${{ github.server_url }}/${{ github.repository }}
           SIRLIB_BOOK_URL: ${{ steps.pages.outputs.base_url }}
-      - if: github.ref == 'refs/heads/main'
+      - if: steps.pages.outcome == 'success'
         uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
 
   deploy:
-    if: github.ref == 'refs/heads/main'
+    if: github.ref == 'refs/heads/main' && needs.book.outputs.site != ''
     needs: [test, book]
     runs-on: ubuntu-24.04
     timeout-minutes: 15

@@ -1,22 +1,23 @@
 """Plant each fault in a copy of the package, and see whether a check against simulation catches it.
 
+A gross fault must be caught at quick effort, and a slight one at full effort at the latest.
 Arguments, if any, choose the faults whose names contain one of them.
 """
 
 import functools
-import os
 import re
 import shutil
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
-import nbformat
-from nbclient import NotebookClient
-from nbclient.exceptions import CellExecutionError
-
 ROOT = Path(__file__).parents[2]
+sys.path.append(str(ROOT / "book" / "_ext"))
+
+from execution import kernels, running  # noqa: E402
+from execution.keys import Chapter  # noqa: E402
 
 
 class Fault(NamedTuple):
@@ -118,38 +119,43 @@ def failed_simulation(message: str) -> bool:
 
 
 @functools.cache
-def fails_a_check(chapter: Path) -> bool:
-    client = NotebookClient(nbformat.read(chapter, 4), timeout=600, allow_errors=False)
-    try:
-        client.execute(cwd=chapter.parent, env=os.environ | {"PYTHONPATH": str(chapter.parents[1])})
-    except CellExecutionError as error:
-        return failed_simulation(error.evalue)
-    return False
+def fails_a_check(root: Path, chapter: str, effort: str) -> bool:
+    source = Chapter(root / "book" / f"{chapter}.ipynb", setting="")
+    run = running.execute(source, 600, PYTHONPATH=str(root), SIRLIB_BOOK_EFFORT=effort)
+    return failed_simulation(run.failure)
 
 
-def catcher(fault: Fault) -> str | None:
+def attempts(fault: Fault) -> list[tuple[str, str]]:
+    effort = "full" if fault.name.startswith("slight") else "quick"
+    chapters = [fault.suspect, *sorted(path.stem for path in ROOT.glob("book/*.ipynb"))]
+    return [(fault.suspect, "quick"), *((chapter, effort) for chapter in chapters)]
+
+
+def outcome(fault: Fault) -> str:
     with TemporaryDirectory() as folder:
         for part in ("sirlib", "book"):
             shutil.copytree(ROOT / part, Path(folder, part))
         file = Path(folder, "sirlib", fault.file)
         file.write_text(file.read_text("utf-8").replace(fault.right, fault.wrong), "utf-8")
-        chapters = sorted(Path(folder, "book").glob("*.ipynb"))
-        chapters.sort(key=lambda chapter: chapter.stem != fault.suspect)
-        return next((chapter.stem for chapter in chapters if fails_a_check(chapter)), None)
+        for chapter, effort in attempts(fault):
+            if fails_a_check(Path(folder), chapter, effort):
+                if fails_a_check(ROOT, chapter, effort):
+                    return f"UNDECIDED, since {chapter} fails with no fault planted"
+                return f"caught by {chapter} at {effort} effort"
+    return "MISSED"
 
 
 def main() -> None:
     chosen = [f for f in FAULTS if any(word in f.name for word in sys.argv[1:] or [""])]
     if not chosen:
         sys.exit(f"no fault is named by {sys.argv[1:]}")
+    kernels.compile_all()  # each copy then compiles only what its fault changes
     missed = 0
-    for fault in chosen:
-        chapter = catcher(fault)
-        if chapter and fails_a_check(ROOT / "book" / f"{chapter}.ipynb"):
-            sys.exit(f"{chapter} fails with no fault planted")
-        missed += chapter is None
-        print(f"{fault.name}: {f'caught by {chapter}' if chapter else 'MISSED'}", flush=True)
-    sys.exit(f"{missed} of {len(chosen)} faults were missed" if missed else 0)
+    with ThreadPoolExecutor(running.at_once()) as pool:
+        for fault, found in zip(chosen, pool.map(outcome, chosen), strict=True):
+            missed += not found.startswith("caught")
+            print(f"{fault.name}: {found}", flush=True)
+    sys.exit(f"{missed} of {len(chosen)} faults were not caught" if missed else 0)
 
 
 if __name__ == "__main__":
