@@ -1,7 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
-# The site is out of date if it was built at another effort or seed.
+# The targets that only use the site keep its effort and seed, unless they are given others.
+ifeq ($(filter-out pdf pdf-test browser install-test downloads,$(or $(MAKECMDGOALS),book)),)
+LAST := $(subst -, ,$(wildcard _build/built-*))
+export SIRLIB_BOOK_EFFORT := $(or $(SIRLIB_BOOK_EFFORT),$(word 2,$(LAST)),quick)
+export SIRLIB_BOOK_SEED := $(or $(SIRLIB_BOOK_SEED),$(word 3,$(LAST)),0)
+endif
 BUILT := _build/built-$(or $(SIRLIB_BOOK_EFFORT),quick)-$(or $(SIRLIB_BOOK_SEED),0)
 PDF := epidemics-on-random-graphs.pdf
 TEX := latexmk texlive-xetex texlive-latex-extra texlive-fonts-recommended fonts-freefont-otf xindy
@@ -9,6 +14,8 @@ CHECK_PYTHON = $(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11))" |
 	echo "sirlib needs Python 3.11 or later, and $(PYTHON) is not that."; \
 	echo "Name another, as in: make $(or $(MAKECMDGOALS),book) PYTHON=python3.11"; exit 1; } >&2
 export PATH := $(CURDIR)/$(BIN):$(PATH)
+# The matrices are small, and BLAS's idle threads spin on the core that the other worker needs.
+test verify install-test downloads floors newest: export OPENBLAS_NUM_THREADS ?= 1
 
 .PHONY: book pdf test lab lint verify browser pdf-test install-test downloads floors newest \
 	mutants bench clean has-tex
@@ -46,8 +53,9 @@ lint: $(READY)
 	$(BIN)/mypy sirlib
 
 verify: $(READY)
-	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q tests/simulation
-	$(BIN)/pytest -q -m slow
+	NUMBA_BOUNDSCHECK=1 $(BIN)/python book/_ext/execution/kernels.py
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q -n 2 -m "not short" tests/simulation
+	$(BIN)/pytest -q -n 2 -m slow --ignore tests/simulation
 
 browser: $(BUILT)
 	$(BIN)/pytest -q -m browser

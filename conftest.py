@@ -14,3 +14,14 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True)
 def _docstring_names(doctest_namespace):
     doctest_namespace.update(sl=sirlib, np=np)
+
+
+@pytest.fixture(
+    params=[
+        pytest.param(5, id="short", marks=pytest.mark.short),
+        pytest.param(1, id="long", marks=pytest.mark.slow),
+    ]
+)
+def fewer(request):
+    """What a costly statistical test divides its runs by. `make verify` runs the long form."""
+    return request.param

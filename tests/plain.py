@@ -1,5 +1,6 @@
 """Slow and obvious versions of what the kernels do, sharing no code with them."""
 
+import functools
 import heapq
 import itertools
 from collections import Counter
@@ -63,6 +64,11 @@ def seir_law(edges, weights, start, beta, sigma, rho, time):
 
 
 def configuration_law(degrees, starts, beta, rho, time):
+    return _configuration_law(tuple(degrees), tuple(starts), beta, rho, time)
+
+
+@functools.cache  # each method is tested against it
+def _configuration_law(degrees, starts, beta, rho, time):
     graphs = pairings(degrees).items()
     return sum(chance * state_law(edges, starts, beta, rho, time) for edges, chance in graphs)
 

@@ -12,7 +12,8 @@ import scipy
 def red_law(half_edges, chances):
     """The law of the number that transmit, where `chances` maps f to E f(1 - exp(-βL))."""
     numbers = np.arange(half_edges + 1)
-    return chances(lambda T: scipy.stats.binom.pmf(numbers, half_edges, T))
+    ways = scipy.special.binom(half_edges, numbers)
+    return chances(lambda T: ways * T**numbers * (1 - T) ** (half_edges - numbers))
 
 
 def over_period(beta, period):
@@ -57,28 +58,25 @@ def law_by_single_pairings(susceptible, first_degrees, chances):
     start = np.ones(1)
     for k in first_degrees:
         start = np.convolve(start, reds[k])
-    states, law = {tuple(susceptible.values()): start}, Counter()
+    left = np.indices([number + 1 for number in susceptible.values()])
+    ends = [k * numbers[..., None] for k, numbers in zip(susceptible, left, strict=True)]
+    # Multiplying by one of these adds the red half-edges of a new case.
+    adding = [
+        scipy.linalg.toeplitz(np.eye(free)[0] * reds[k - 1][0], np.pad(reds[k - 1], (0, free - k)))
+        for k in susceptible
+    ]
+    state = np.zeros((*left.shape[1:], free + 1))
+    state[*susceptible.values(), : start.size] = start
+    ended = state[..., 0]
+    while free:
+        rest, other_red = state[..., 1 : free + 1] / (free - 1), np.arange(free)
+        state = rest * np.maximum(free - 1 - sum(ends) - other_red, 0)
+        state[..., :-1] += (rest * other_red)[..., 1:]
+        for c, matrix in enumerate(adding):
+            state += np.roll(np.tensordot(ends[c] * rest, matrix[:free, :free], 1), -1, axis=c)
+        ended, free = ended + state[..., 0], free - 2
     n = sum(susceptible.values()) + len(first_degrees)
-    while states:
-        moved = {}
-        for left, by_red in states.items():
-            law[n - sum(left)] += by_red[0]
-            if not (rest := by_red[1:]).any():
-                continue
-            other_red, ends = np.arange(rest.size), np.multiply(left, list(susceptible))
-            same = rest * np.maximum(free - 1 - ends.sum() - other_red, 0)
-            same[:-1] += (rest * other_red)[1:]
-            outcomes = {left: same}
-            for c, k in enumerate(susceptible):
-                if left[c]:
-                    fewer = (*left[:c], left[c] - 1, *left[c + 1 :])
-                    outcomes[fewer] = ends[c] * np.convolve(rest, reds[k - 1])
-            for state, weights in outcomes.items():
-                moved[state] = np.polynomial.polynomial.polyadd(
-                    moved.get(state, [0]), weights / (free - 1)
-                )
-        states, free = moved, free - 2
-    return pd.Series(law)
+    return pd.Series(ended.ravel()).groupby(n - left.sum(axis=0).ravel()).sum()
 
 
 def cases_by_generation(susceptible, first_degrees, draw_chances, rng):

@@ -20,31 +20,40 @@ def assert_same_epidemics(ensemble, runs):
     assert_same_law(ensemble.summary.strong_extinction, ends)
 
 
-def test_fast_sir_on_a_given_graph():
+def test_fast_sir_on_a_given_graph(fewer):
     rng = np.random.default_rng(1)
-    runs = [EoN.fast_SIR(GRAPH, 0.7, 1, initial_infecteds=[5, 9], rng=rng) for _ in range(RUNS)]
+    runs = [
+        EoN.fast_SIR(GRAPH, 0.7, 1, initial_infecteds=[5, 9], rng=rng) for _ in range(RUNS // fewer)
+    ]
     model = sir(GRAPH, infection_rate=0.7, index_cases=[5, 9])
-    assert_same_epidemics(sl.simulate(model, runs=10 * RUNS, seed=1), runs)
+    assert_same_epidemics(sl.simulate(model, runs=10 * RUNS // fewer, seed=1), runs)
 
 
-def test_fast_sir_against_the_counts_method():
+def test_fast_sir_against_the_counts_method(fewer):
     # At this n, EoN's merging of the few parallel edges moves nothing that the test can see.
     rng = np.random.default_rng(2)
-    graphs = (nx.Graph(nx.configuration_model([2, 5] * 500, seed=seed)) for seed in range(300))
+    owners = np.repeat(np.arange(1000), [2, 5] * 500)
+    graphs = (
+        nx.Graph(rng.permutation(owners).reshape(-1, 2).tolist()) for _ in range(300 // fewer)
+    )
     runs = [EoN.fast_SIR(graph, 1, 1, rho=0.02, rng=rng) for graph in graphs]
     model = sir(sl.Tabulated({2: 1, 5: 1}), infected=0.02)
-    assert_same_epidemics(sl.simulate(model, 1000, runs=5000, degrees="fixed", seed=2), runs)
+    assert_same_epidemics(
+        sl.simulate(model, 1000, runs=5000 // fewer, degrees="fixed", seed=2), runs
+    )
 
 
-def test_fast_non_markov_sir():
+def test_fast_non_markov_sir(fewer):
     rng = np.random.default_rng(3)
     clocks = {
         "trans_time_fxn": lambda *_: rng.exponential(1 / 0.7),
         "rec_time_fxn": lambda _: rng.gamma(3, 1 / 3),
     }
-    runs = [EoN.fast_nonMarkov_SIR(GRAPH, initial_infecteds=[5], **clocks) for _ in range(RUNS)]
+    runs = [
+        EoN.fast_nonMarkov_SIR(GRAPH, initial_infecteds=[5], **clocks) for _ in range(RUNS // fewer)
+    ]
     model = sir(GRAPH, infection_rate=0.7, infectious_period=sl.Gamma(3, 1), index_cases=[5])
-    assert_same_epidemics(sl.simulate(model, runs=10 * RUNS, seed=3), runs)
+    assert_same_epidemics(sl.simulate(model, runs=10 * RUNS // fewer, seed=3), runs)
 
 
 def with_weights(rng):
@@ -53,14 +62,14 @@ def with_weights(rng):
     return graph
 
 
-def test_fast_sir_with_weights():
+def test_fast_sir_with_weights(fewer):
     graph = with_weights(rng := np.random.default_rng(4))
     options = {"initial_infecteds": [5, 9], "transmission_weight": "hours", "rng": rng}
-    runs = [EoN.fast_SIR(graph, 0.5, 1, **options) for _ in range(RUNS)]
+    runs = [EoN.fast_SIR(graph, 0.5, 1, **options) for _ in range(RUNS // fewer)]
     model = sir(
         sl.Graph.from_networkx(graph, weights="hours"), infection_rate=0.5, index_cases=[5, 9]
     )
-    assert_same_epidemics(sl.simulate(model, runs=10 * RUNS, seed=4), runs)
+    assert_same_epidemics(sl.simulate(model, runs=10 * RUNS // fewer, seed=4), runs)
 
 
 class KeepingTuples(np.random.Generator):
@@ -70,7 +79,7 @@ class KeepingTuples(np.random.Generator):
         return items[self.integers(len(items))]
 
 
-def test_general_contagion_for_seir_with_weights():
+def test_general_contagion_for_seir_with_weights(fewer):
     graph = with_weights(rng := KeepingTuples(np.random.PCG64(5)))
     alone = nx.DiGraph([("E", "I", {"rate": 0.6}), ("I", "R", {"rate": 1})])
     induced = nx.DiGraph([(("I", "S"), ("I", "E"), {"rate": 0.5, "weight_label": "hours"})])
@@ -79,11 +88,11 @@ def test_general_contagion_for_seir_with_weights():
         EoN.Gillespie_simple_contagion(
             graph, alone, induced, start, list("SIR"), tmax=np.inf, rng=rng
         )
-        for _ in range(RUNS // 2)
+        for _ in range(RUNS // 2 // fewer)
     ]
     network = sl.Graph.from_networkx(graph, weights="hours")
     model = seir(network, sl.Exponential(0.6), infection_rate=0.5, index_cases=[5, 9])
-    assert_same_epidemics(sl.simulate(model, runs=10 * RUNS, seed=5), runs)
+    assert_same_epidemics(sl.simulate(model, runs=10 * RUNS // fewer, seed=5), runs)
 
 
 def generating_function(x):

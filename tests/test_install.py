@@ -1,5 +1,6 @@
 """The README's example, from each kind of installation, with only the package's dependencies."""
 
+import os
 import re
 import shutil
 import subprocess
@@ -67,6 +68,24 @@ def test_make_says_what_is_missing_before_it_starts(target, advice, tmp_path):
     done = subprocess.run(command, cwd=tmp_path, env={"PATH": ""}, capture_output=True, text=True)
     assert done.returncode != 0 and advice in done.stderr
     assert not (tmp_path / ".venv").exists()
+
+
+@pytest.mark.skipif(not shutil.which("make") or not shutil.which("sh"), reason="needs make")
+@pytest.mark.parametrize(
+    ("variables", "rebuilt"),
+    [({}, False), ({"SIRLIB_BOOK_EFFORT": "quick"}, True), ({"SIRLIB_BOOK_SEED": "0"}, True)],
+)
+def test_the_built_site_is_kept_unless_another_effort_or_seed_is_named(
+    variables, rebuilt, tmp_path
+):
+    shutil.copy(ROOT / "Makefile", tmp_path)
+    sources = "requirements.txt", "pyproject.toml", "_config.yml", "_toc.yml", "sirlib/cli.py"
+    for name in *sources, ".venv/ready", "_build/built-full-7":
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).touch()
+    environment = {"PATH": os.environ["PATH"]} | variables
+    plan = subprocess.check_output(["make", "-n", "browser"], cwd=tmp_path, env=environment)
+    assert (b"jupyter-book build" in plan) == rebuilt
 
 
 @pytest.fixture(scope="module")

@@ -10,19 +10,27 @@ from models import sir
 import sirlib as sl
 
 MODEL = sir(infected=0.05)
-ENSEMBLE = sl.simulate(MODEL, 10**4, runs=2000, times=[0, 1, 2], seed=1)
-AT_1 = ENSEMBLE.paths.xs(1, level="time") / 10**4
 
 
-def test_a_drawn_ellipse_holds_its_share_of_runs():
+@pytest.fixture(scope="module")
+def ensemble():
+    return sl.simulate(MODEL, 10**4, runs=2000, times=[0, 1, 2], seed=1)
+
+
+@pytest.fixture
+def at_1(ensemble):
+    return ensemble.paths.xs(1, level="time") / 10**4
+
+
+def test_a_drawn_ellipse_holds_its_share_of_runs(at_1):
     ax = sl.plot_ellipses(MODEL, 10**4, [1], level=0.8, ax=Figure().subplots())
-    assert_mean(Path(ax.lines[-1].get_xydata()).contains_points(AT_1[["S", "I"]]), 0.8)
+    assert_mean(Path(ax.lines[-1].get_xydata()).contains_points(at_1[["S", "I"]]), 0.8)
 
 
-def test_a_drawn_band_holds_its_share_of_runs():
-    ax = sl.plot_band(MODEL, ENSEMBLE, of="I", level=0.8, ax=Figure().subplots())
+def test_a_drawn_band_holds_its_share_of_runs(ensemble, at_1):
+    ax = sl.plot_band(MODEL, ensemble, of="I", level=0.8, ax=Figure().subplots())
     times, heights = ax.collections[0].get_paths()[0].vertices.T
-    assert_mean(AT_1.I.between(*np.unique(heights[times == 1])), 0.8)
+    assert_mean(at_1.I.between(*np.unique(heights[times == 1])), 0.8)
 
 
 def test_bad_input():
@@ -52,13 +60,13 @@ def test_an_ensemble_draws_its_major_outbreaks_if_it_has_any(model):
     assert f"{len(shown)} of 200" in ax.get_title()
 
 
-def test_a_plot_that_cannot_be_drawn_names_one_that_can():
+def test_a_plot_that_cannot_be_drawn_names_one_that_can(ensemble):
     with pytest.raises(ValueError, match="pass times="):
         sl.simulate(MODEL, 100).plot()
     with pytest.raises(ValueError, match="one of 'S'"):
-        ENSEMBLE.plot(of="SI")
+        ensemble.plot(of="SI")
     with pytest.raises(ValueError, match=r"ensemble.plot\(\)"):
-        sl.plot_band(sir(), ENSEMBLE)
+        sl.plot_band(sir(), ensemble)
 
 
 @pytest.mark.parametrize("method", ["counts", "graph", "generations"])

@@ -1,4 +1,4 @@
-"""What a user of the first release wrote or stored still works."""
+"""What a user of a release wrote or stored still works."""
 
 import inspect
 import pickle
@@ -22,15 +22,17 @@ models = [
 table = pandas.DataFrame({"total_infected": [7]})
 calls = {name: list(inspect.signature(getattr(sl, name)).parameters)
          for name in sl.__all__ if name != "GraphNotice"}
-stored = [(m, sl.r0(m)) for m in models], sl.Ensemble(9, "graph", table, table), calls
+checks = sl.Checks()
+checks.mean("Thm 1", "size", [1, 2, 3], 2)
+stored = [(m, sl.r0(m)) for m in models], sl.Ensemble(9, "graph", table, table), calls, checks
 sys.stdout.buffer.write(pickle.dumps((sl.__file__, *stored)))
 """
 
 
-@pytest.fixture(scope="module")
-def released(tmp_path_factory):
+@pytest.fixture(scope="module", params=["661baae", "88df0c5"])
+def released(request, tmp_path_factory):
     folder, root = tmp_path_factory.mktemp("release"), Path(__file__).parents[1]
-    archive = ["git", "archive", "--output", folder / "old.zip", "661baae", "sirlib"]
+    archive = ["git", "archive", "--output", folder / "old.zip", request.param, "sirlib"]
     if not shutil.which("git") or subprocess.run(archive, cwd=root).returncode:
         pytest.skip("needs the git history")
     shutil.unpack_archive(folder / "old.zip", folder)
@@ -40,9 +42,10 @@ def released(tmp_path_factory):
 
 
 def test_its_pickles_open(released):
-    models, ensemble, _ = released
+    models, ensemble, _, checks = released
     assert [sl.r0(model) for model, _ in models] == pytest.approx([r0 for _, r0 in models])
     assert ensemble.summary.total_infected.tolist() == [7]
+    assert checks.table.verdict.tolist() == ["pass"] and "Thm 1" in repr(checks)
 
 
 def test_its_arguments_are_all_there_in_order(released):

@@ -53,16 +53,17 @@ def assert_rate(count, trials, rate):
     assert scipy.stats.binomtest(count, trials, rate).pvalue > LEVEL
 
 
-def assert_nine_in_ten(method, draw, wrong_predictions, trials=600):
+def assert_nine_in_ten(method, draw, wrong_predictions, fewer=1):
     """The hardest of these errors is caught nine times in ten: no less, and no more."""
+    trials = 600 // fewer
     caught = min(repeated(method, draw, wrong, trials)[0] for wrong in wrong_predictions)
     assert_rate(caught, trials, 0.9)
 
 
 @pytest.mark.parametrize("case", CASES)
-def test_false_alarms_come_at_the_stated_rate(case, monkeypatch):
+def test_false_alarms_come_at_the_stated_rate(case, monkeypatch, fewer):
     monkeypatch.setattr(findings, "FALSE_ALARM", 0.1)
-    assert_rate(repeated(*CASES[case], 600)[0], 600, 0.1)
+    assert_rate(repeated(*CASES[case], 600 // fewer)[0], 600 // fewer, 0.1)
 
 
 @pytest.mark.slow
@@ -80,27 +81,27 @@ def test_false_alarms_come_once_in_ten_thousand(law, runs):
 
 
 @pytest.mark.parametrize("case", NUMERIC)
-def test_an_error_of_one_resolution_is_caught_nine_times_in_ten(case):
+def test_an_error_of_one_resolution_is_caught_nine_times_in_ten(case, fewer):
     method, draw, truth = NUMERIC[case]
-    stated = repeated(method, draw, truth, 300)[1]
-    assert_nine_in_ten(method, draw, [truth * (1 + stated), truth * (1 - stated)])
+    stated = repeated(method, draw, truth, 300 // fewer)[1]
+    assert_nine_in_ten(method, draw, [truth * (1 + stated), truth * (1 - stated)], fewer)
 
 
-def test_the_resolution_of_several_means_is_that_of_the_noisiest():
+def test_the_resolution_of_several_means_is_that_of_the_noisiest(fewer):
     truth = np.array([10, 20, 30])
 
     def draw(rng):
         return [rng.normal(truth, [1, 6, 3], (300, 3))]
 
     stated = repeated("mean", draw, truth, 100)[1]
-    assert_nine_in_ten("mean", draw, truth * (1 + stated * np.eye(3)))
+    assert_nine_in_ten("mean", draw, truth * (1 + stated * np.eye(3)), fewer)
 
 
-def test_the_resolution_of_a_matrix_holds_for_every_entry():
+def test_the_resolution_of_a_matrix_holds_for_every_entry(fewer):
     method, draw, truth = OTHERS["matrix"]
     stated = repeated(method, draw, truth, 100)[1]
     errors = stated * np.array([[[4, 0], [0, 0]], [[0, 2], [2, 0]], [[0, 0], [0, 1]]])
-    assert_nine_in_ten(method, draw, [*(truth + errors), *(truth - errors)])
+    assert_nine_in_ten(method, draw, [*(truth + errors), *(truth - errors)], fewer)
 
 
 def test_the_resolution_of_frequencies_is_the_probability_misplaced():

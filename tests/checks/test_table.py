@@ -198,3 +198,44 @@ def test_bad_input_is_refused_and_adds_no_row(call, message):
     with pytest.raises(ValueError, match=message):
         call(checks)
     assert checks.table.empty
+
+
+def with_a_close_control(effort):
+    checks = sl.Checks(effort=effort)
+    checks.mean("S", "q", [1, 2, 3], 2, control=("nearly right", 2.1))
+    return checks
+
+
+def test_a_named_control_may_stay_unresolved_at_quick_effort():
+    checks = with_a_close_control("quick")
+    checks.report()
+    assert checks.table.verdict.tolist() == ["pass", "unresolved"]
+    for shown in repr(checks), checks._repr_mimebundle_()[0]["text/html"]:
+        assert "at quick effort" in shown and "needs more runs" in shown
+
+
+@pytest.mark.parametrize("effort", [None, "full"])
+def test_otherwise_it_must_be_rejected(effort):
+    with pytest.raises(AssertionError, match="NOT REJECTED"):
+        with_a_close_control(effort).report()
+    assert ("effort" in repr(with_a_close_control(effort))) == bool(effort)
+
+
+@pytest.mark.parametrize(
+    "check",
+    [
+        lambda c: c.mean("S", "q", [1, 1.1, 0.9, 1, 1], 2),
+        lambda c: c.identity("S", "q", 1, 1, control=("the same formula", 1)),
+    ],
+)
+def test_quick_effort_excuses_nothing_else(check):
+    check(checks := sl.Checks(effort="quick"))
+    with pytest.raises(AssertionError, match="1 of the checks went wrong"):
+        checks.report()
+
+
+def test_effort_changes_no_test_and_no_resolution():
+    quick, full = (with_a_close_control(e).table.drop(columns="verdict") for e in ("quick", "full"))
+    assert quick.equals(full)
+    with pytest.raises(ValueError, match='"quick" or "full"'):
+        sl.Checks(effort="fast")

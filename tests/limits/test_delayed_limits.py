@@ -63,13 +63,15 @@ def test_with_no_root_the_latent_tail_is_the_rate_of_decay():
     assert sl.duration_constant(model, extinction="weak") == 2
 
 
-def test_if_no_one_escapes_the_last_latent_period_outlasts_the_last_susceptible():
+def test_if_no_one_escapes_the_last_latent_period_outlasts_the_last_susceptible(fewer):
     model = seir(
         sl.Regular(3), sl.Exponential(0.25), infectious_period=sl.Constant(99), infected=0.1
     )
     constants = [sl.duration_constant(model, extinction=e) for e in ("weak", "strong")]
     assert constants == pytest.approx([4 / 3, 4])
-    small, large = (sl.simulate(model, n, runs=1500, seed=n).summary for n in (2000, 16_000))
+    small, large = (
+        sl.simulate(model, n, runs=1500 // fewer, seed=n).summary for n in (2000, 16_000)
+    )
     assert_mean(
         (large - small.to_numpy())[["weak_extinction", "strong_extinction"]].astype(float)
         / np.log(8),
@@ -239,13 +241,13 @@ def test_every_other_function_refuses(name):
             function(seir(recovery_rate=0, infected=0.1), **given)
 
 
-def test_with_no_root_the_longest_latent_period_ends_the_epidemic():
+def test_with_no_root_the_longest_latent_period_ends_the_epidemic(fewer):
     latent = scipy.stats.invgauss(1, scale=10)
     model = seir(sl.Poisson(12), latent, infection_rate=3, recovery_rate=3, infected=0.5)
     assert sl.duration_constant(model, extinction="strong") == 20
     # P(Λ > t) falls as exp(-t / 20) times a power of t, which taking its logarithm allows for.
     small, large = (
-        -latent.logsf(sl.simulate(model, n, runs=1000, seed=n).summary.strong_extinction)
+        -latent.logsf(sl.simulate(model, n, runs=1000 // fewer, seed=n).summary.strong_extinction)
         for n in (1000, 10_000)
     )
     assert_mean((large - small) / np.log(10), 1)

@@ -23,8 +23,9 @@ def test_reference_means(beta, mean):
         sir(infected=0.01),
     ],
 )
-def test_the_law_fits_simulation(model):
-    summary = sl.simulate(model, 10**4, runs=2000, method="graph", seed=1).summary.query("major")
+def test_the_law_fits_simulation(model, fewer):
+    ensemble = sl.simulate(model, 10**4, runs=2000 // fewer, method="graph", seed=1)
+    summary = ensemble.summary.query("major")
     for extinction in ("weak", "strong"):
         law = sl.duration_law(model, 10**4, extinction=extinction)
         assert_follows(summary[f"{extinction}_extinction"], law)

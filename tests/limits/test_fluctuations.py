@@ -42,14 +42,14 @@ def test_sir_reference_values():
 
 
 @pytest.mark.parametrize("degrees", ["iid", "fixed"])
-def test_every_count_and_start_option_matches_simulation(degrees):
+def test_every_count_and_start_option_matches_simulation(degrees, fewer):
     start = {
         "infected": lambda k: 0.05 + k / 100,
         "recovered": 0.1,
         "vaccination": sl.edgewise(0.02),
     }
     model, n, times = sir(TWO_POINT, **start), 4000, [0, 0.4, 1.2]
-    options = {"runs": 4000, "times": times, "method": "graph", "degrees": degrees}
+    options = {"runs": 4000 // fewer, "times": times, "method": "graph", "degrees": degrees}
     paths = sl.simulate(model, n, seed=1, **options).paths
     expected = sl.covariance(model, times, of=list(paths), degrees=degrees)
     for time, matrix in zip(times, expected, strict=True):

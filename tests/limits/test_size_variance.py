@@ -87,8 +87,8 @@ def test_it_is_where_the_covariance_of_the_path_ends(model, degrees):
         sl.SI(sl.Poisson(3), infection_rate=1, index_cases=100, vaccination=0.4),
     ],
 )
-def test_every_kind_of_model_matches_simulation(model, degrees):
-    n, options = 10**8, {"runs": 6000, "method": "generations", "degrees": degrees}
+def test_every_kind_of_model_matches_simulation(model, degrees, fewer):
+    n, options = 10**8, {"runs": 6000 // fewer, "method": "generations", "degrees": degrees}
     sizes = sl.simulate(model, n, seed=1, **options).summary[["total_infected"]]
     assert_covariance(sizes, n * sl.final_size_variance(model, degrees=degrees))
 

@@ -13,14 +13,16 @@ import sirlib as sl
 def si_law(n, degree, time):
     """The law of S on a regular graph from one case, by the chain of S and the free_I."""
     width = n * degree + 1
-    rates = scipy.sparse.dok_array((n * width, n * width))
+    moves = []
     for S in range(n):
         for free in range(1, (n - S) * degree + 1):
             state, others = S * width + free, S * degree + free - 1
             for weight, to in ((S * degree, state - width + degree - 2), (free - 1, state - 2)):
                 if weight:
-                    rates[to, state] += free * weight / others
-                    rates[state, state] -= free * weight / others
+                    rate = free * weight / others
+                    moves += (rate, to, state), (-rate, state, state)
+    values, *places = zip(*moves, strict=True)
+    rates = scipy.sparse.coo_array((values, places), shape=(n * width, n * width))
     start = np.zeros(n * width)
     start[(n - 1) * width + degree] = 1
     law = scipy.sparse.linalg.expm_multiply(time * rates.tocsr(), start)
@@ -28,9 +30,9 @@ def si_law(n, degree, time):
 
 
 @pytest.mark.parametrize(("n", "degree", "time"), [(100, 4, 2.5), (40, 20, 0.2)])
-def test_a_growing_epidemic_has_the_exact_law(n, degree, time):
+def test_a_growing_epidemic_has_the_exact_law(n, degree, time, fewer):
     model = sl.SI(sl.Regular(degree), infection_rate=1)
-    paths = sl.simulate(model, n, runs=100_000, times=[time], seed=1).paths
+    paths = sl.simulate(model, n, runs=100_000 // fewer, times=[time], seed=1).paths
     assert_law(paths.S, si_law(n, degree, time))
 
 

@@ -117,9 +117,9 @@ def test_isolated_cases_last_as_long_as_the_slowest(method):
         sir(sl.Tabulated({2: 30, 150: 1, 400: 1}), infection_rate=0.2, infected=0.05),
     ],
 )
-def test_the_kernels_agree_with_each_other(model):
+def test_the_kernels_agree_with_each_other(model, fewer):
     counts, graph = (
-        sl.simulate(model, 300, runs=3000, times=[0.3], method=method, seed=seed)
+        sl.simulate(model, 300, runs=3000 // fewer, times=[0.3], method=method, seed=seed)
         for seed, method in enumerate(RUNS)
     )
     for column in counts.summary.columns.drop("major"):
@@ -128,9 +128,9 @@ def test_the_kernels_agree_with_each_other(model):
         assert_same_law(counts.paths[column], graph.paths[column])
 
 
-def test_a_hub_transmits_as_the_offspring_law_says():
+def test_a_hub_transmits_as_the_offspring_law_says(fewer):
     model = sir(sl.Regular(1), index_degrees=[10**4])
-    summary = sl.simulate(model, 10**12 + 1, runs=2000, seed=8).summary
+    summary = sl.simulate(model, 10**12 + 1, runs=2000 // fewer, seed=8).summary
     assert_follows((summary.total_infected - 0.5) / (10**4 + 1), scipy.stats.uniform)
 
 

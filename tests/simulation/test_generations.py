@@ -76,12 +76,12 @@ def test_drawn_degrees_gain_a_half_edge_when_odd():
         ("Reed-Frost", 0.2, {1: 10, 400: 2}, [300], 100_000),
     ],
 )
-def test_larger_multigraphs_have_the_exact_law(kind, beta, susceptible, first_degrees, runs):
+def test_larger_multigraphs_have_the_exact_law(kind, beta, susceptible, first_degrees, runs, fewer):
     model, chances = spreading(kind, sl.Tabulated(susceptible), beta, index_degrees=first_degrees)
     n = sum(susceptible.values()) + len(first_degrees)
     law = plain_sizes.law_by_single_pairings(susceptible, first_degrees, chances)
     assert law.sum() == pytest.approx(1)
-    assert_law(sizes(model, n, runs, seed=3, degrees="fixed"), law)
+    assert_law(sizes(model, n, runs // fewer, seed=3, degrees="fixed"), law)
 
 
 def test_reed_frost_generations_have_the_exact_law():
@@ -100,7 +100,7 @@ def test_reed_frost_generations_have_the_exact_law():
         assert_law(100 * counts.S + counts.I, pd.concat(laws).groupby(level=0).sum())
 
 
-def test_it_matches_a_plain_version():
+def test_it_matches_a_plain_version(fewer):
     rng, susceptible, first = np.random.default_rng(5), {1: 900, 4: 700, 30: 40, 500: 2}, [6] * 5
     model = sir(sl.Tabulated(susceptible), infectious_period=sl.Gamma(2, 0.4), index_degrees=first)
 
@@ -108,9 +108,11 @@ def test_it_matches_a_plain_version():
         return -np.expm1(-rng.gamma(2, 0.2, cases))
 
     runs = [
-        plain_sizes.cases_by_generation(susceptible, first, draw_chances, rng) for _ in range(4000)
+        plain_sizes.cases_by_generation(susceptible, first, draw_chances, rng)
+        for _ in range(4000 // fewer)
     ]
-    assert_same_law(sizes(model, 1647, 40_000, seed=5, degrees="fixed"), list(map(sum, runs)))
+    found = sizes(model, 1647, 40_000 // fewer, seed=5, degrees="fixed")
+    assert_same_law(found, list(map(sum, runs)))
 
 
 @pytest.mark.parametrize("degrees", ["iid", "fixed"])
@@ -126,9 +128,10 @@ def test_it_matches_a_plain_version():
         (sir(infection_rate=0.1, infectious_period=GAPPED, infected=0.05), "graph"),
     ],
 )
-def test_it_agrees_with_the_other_methods(model, other, degrees):
-    summary = sl.simulate(model, 500, runs=5000, method=other, degrees=degrees, seed=6).summary
-    assert_same_law(sizes(model, 500, 10_000, seed=7, degrees=degrees), summary.total_infected)
+def test_it_agrees_with_the_other_methods(model, other, degrees, fewer):
+    runs = 5000 // fewer
+    summary = sl.simulate(model, 500, runs=runs, method=other, degrees=degrees, seed=6).summary
+    assert_same_law(sizes(model, 500, 2 * runs, seed=7, degrees=degrees), summary.total_infected)
 
 
 def test_reed_frost_has_the_columns_of_the_graph_method():
@@ -172,9 +175,9 @@ def test_reed_frost_summary_matches_its_path(law, n, p, infected):
         (sl.ReedFrost(sl.Regular(3000), p=1e-3, infected=0.01), 1e-3),
     ],
 )
-def test_a_trillion_vertices_follow_the_limit_to_seven_digits(model, psi):
+def test_a_trillion_vertices_follow_the_limit_to_seven_digits(model, psi, fewer):
     expected = sl.final_size(sl.ReedFrost(model.network, p=psi, infected=0.01))
-    assert_mean(sizes(model, 10**12, 400, seed=9) / 10**12, expected, accuracy=1e-12)
+    assert_mean(sizes(model, 10**12, 400 // fewer, seed=9) / 10**12, expected, accuracy=1e-12)
 
 
 def test_a_hub_of_a_billion_transmits_a_uniform_share():

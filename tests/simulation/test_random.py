@@ -1,3 +1,4 @@
+import functools
 import math
 
 import numba
@@ -14,14 +15,19 @@ from sirlib.simulation.shared import random, sampling
 from sirlib.simulation.shared.degrees import DegreeSource
 
 
-def draws(function, size, *arguments):
+@functools.cache  # compiled once for all of a function's cases
+def filler(function):
     @numba.njit
     def fill(rng, values, arguments):
         for i in range(values.size):
             values[i] = function(rng, *arguments)
         return values
 
-    return fill(random.new_streams(seed_key(1), 0)[0], np.empty(size), arguments)
+    return fill
+
+
+def draws(function, size, *arguments):
+    return filler(function)(random.new_streams(seed_key(1), 0)[0], np.empty(size), arguments)
 
 
 def test_the_generator_is_numpys_sfc64():
