@@ -36,9 +36,9 @@ def is_right(found, read, graph):
 
 @pytest.mark.parametrize("separator", SEPARATORS)
 @pytest.mark.parametrize("form", TABLES)
-def test_a_table_is_read_back(read, form, separator):
+def test_a_table_is_read_back(read, form, separator, fewer):
     rng = generator(form.__name__, separator)
-    for encoding in ENCODINGS * 2:
+    for encoding in ENCODINGS * (2 // fewer or 1):
         rows, graph = form(random_graph(rng, rng.integers(12, 40)), separator, rng)
         text = as_text(rows, separator, rng)
         data, options = encoded(text, encoding, rng)
@@ -46,9 +46,9 @@ def test_a_table_is_read_back(read, form, separator):
 
 
 @pytest.mark.parametrize("form", TABLES)
-def test_a_tiny_table_is_right_or_names_the_format_that_makes_it_right(read, form):
+def test_a_tiny_table_is_right_or_names_the_format_that_makes_it_right(read, form, fewer):
     rng = generator(form.__name__)
-    for separator in SEPARATORS * 20:
+    for separator in SEPARATORS * (20 // fewer):
         rows, graph = form(random_graph(rng, rng.integers(3, 12)), separator, rng)
         text = as_text(rows, separator, rng)
         try:
@@ -136,7 +136,7 @@ def test_a_long_run_of_one_piece_ends(read, start, piece):
 
 
 @pytest.mark.parametrize("separator", [*SEPARATORS, ":"])
-def test_whole_blocks_split_as_single_lines_do(separator, monkeypatch):
+def test_whole_blocks_split_as_single_lines_do(separator, monkeypatch, fewer):
     def rows(text):
         try:
             found = splitting.split(text, separator)
@@ -146,7 +146,7 @@ def test_whole_blocks_split_as_single_lines_do(separator, monkeypatch):
 
     rng = generator(separator)
     pieces = [*"ab1é \t\n\n#", '"c"', '"c d"', "\xa0", " {}", " {'w': 1}", *separator * 5]
-    texts = ["".join(rng.choice(pieces, rng.integers(1, 12))) for _ in range(1500)]
+    texts = ["".join(rng.choice(pieces, rng.integers(1, 12))) for _ in range(1500 // fewer)]
     fast = list(map(rows, texts))
     monkeypatch.setattr(splitting._Splitter, "_plain", lambda self, block: None)
     assert [text for text, found in zip(texts, fast, strict=True) if found != rows(text)] == []
