@@ -40,6 +40,7 @@ def check_tables(notebook):
 @pytest.mark.parametrize("name", CHAPTERS)
 def test_a_download_reads_as_its_page_does(name):
     nbformat.validate(notebook := download(name))
+    assert not re.search(r"\d\.\d\drun/s", nbformat.writes(notebook))  # a progress bar
     shown = "".join(map(MARKDOWN.render, sources(notebook, "markdown")))
     page = (HTML / "book" / f"{name}.html").read_text("utf-8")
     assert f'href="../notebooks/{name}.ipynb"' in page

@@ -34,6 +34,9 @@ class Chapter:
         self.env, self.page, self.doctree = env, page, doctree
         self.markdown = Markdown(env, page)
         self.run = nbformat.read(Path(env.mystnb_config.output_folder, f"{page}.ipynb"), 4)
+        for cell in self.run.cells:
+            if cell.cell_type == "code":  # progress bars, which the page leaves out too
+                cell.outputs = [shown for shown in cell.outputs if shown.get("name") != "stderr"]
 
     def notebook(self) -> NotebookNode:
         cells = [*self._cells(), *self._references()]
