@@ -60,7 +60,8 @@ def book(tmp_path_factory):
     (folder / "_config.yml").write_text(yaml.safe_dump(config), "utf-8")
     (folder / "_toc.yml").write_text(yaml.safe_dump(contents), "utf-8")
     (folder / "book" / "index.md").write_text("# Front\n\n{numref}`Chapter %s <one>`.", "utf-8")
-    source = "import booktools as bt\n\nopen(f'runs{1}', 'a').write('x')\nbt.quote(four=2 + 2)"
+    # A file that is named whole would be part of the chapter's key.
+    source = "import booktools as bt\n\nopen('ru' + 'ns', 'a').write('x')\nbt.quote(four=2 + 2)"
     kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
     cells = [new_markdown_cell(PROSE), new_code_cell(source)]
     nbformat.write(new_notebook(cells=cells, metadata=kernel), folder / "book" / "one.ipynb")
@@ -126,7 +127,7 @@ def test_print_uses_the_sites_run_and_never_its_own(book, tmp_path):
     assert r"{Chapter 1}" in tex
     refused = build(book, "--builder", "latex", "--path-output", tmp_path)
     assert refused.returncode != 0 and "make book" in refused.stdout + refused.stderr
-    assert (book / "book" / "runs1").read_text("utf-8") == "x"
+    assert (book / "book" / "runs").read_text("utf-8") == "x"
 
 
 @pytest.mark.parametrize("address", ["someone/fork", "javascript:x", 'https://example.org/"a'])
