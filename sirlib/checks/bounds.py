@@ -17,6 +17,7 @@ from sirlib.checks.findings import (
     Resolution,
     coarsest,
     columns,
+    difference,
     flat,
     single,
 )
@@ -30,7 +31,8 @@ def identity(computed: ArrayLike, predicted: ArrayLike, tolerance: float) -> Fin
     )
 
     def entry(i: np.intp) -> Entry:
-        return Entry(f"{expected[i]:.7g}", f"{values[i]:.7g}", f"≤ {tolerance:.0e}")
+        shown = f"{expected[i]:.7g}", f"{values[i]:.7g}", f"≤ {tolerance:.0e}"
+        return Entry(*shown, difference(values[i], expected[i]), int(i) if gaps.size > 1 else None)
 
     clear = np.flatnonzero(np.abs(expected) > CLEAR_OF_ZERO * tolerance)
     telling = entry(clear[np.argmax(gaps[clear])]) if clear.size else None
@@ -49,10 +51,13 @@ def between(samples: ArrayLike, bounds: tuple[float, float]) -> Finding:
         # A bound that is within `sure` of the truth goes uncleared nine times in ten.
         margin, sure = critical * error, scipy.special.nctdtrinc(values.size - 1, POWER, critical)
     signs = [f"{sign} {b:.4g}" for sign, b in zip("><", bounds, strict=True) if abs(b) < math.inf]
-    entry = Entry(", ".join(signs), f"{estimate:.4g}", f"± {error:.2g}" if error else "none")
+    depth = min(estimate - low, high - estimate)
+    gap = f"{abs(depth):.3g} {'inside' if depth > 0 else 'outside'}, with a margin of {margin:.3g}"
+    entry = Entry(", ".join(signs), f"{estimate:.4g}", f"± {error:.2g}" if error else "none", gap)
     slack = max((abs(b - estimate) for b in bounds if abs(b) < math.inf), default=math.inf)
     inside = low < estimate - margin and estimate + margin < high
-    return single(entry, inside, Resolution(max(slack - sure * error, 0)))
+    found = single(entry, inside, Resolution(max(slack - sure * error, 0)))
+    return found._replace(undecided=bool(abs(depth) < margin))
 
 
 def bracket(x: ArrayLike, groups: Sequence[ArrayLike], predicted: float) -> Finding:
@@ -62,7 +67,7 @@ def bracket(x: ArrayLike, groups: Sequence[ArrayLike], predicted: float) -> Find
             f"a bracket needs two increasing values of x and a group of hits for each, got "
             f"{check.shown(x)} and {len(groups)} groups"
         )
-    sides = []
+    sides, shares = [], []
     for group in groups:
         hits = columns(group).ravel()
         if not np.isin(hits, (0, 1)).all():
@@ -70,10 +75,14 @@ def bracket(x: ArrayLike, groups: Sequence[ArrayLike], predicted: float) -> Find
         fewer = min(hits.sum(), hits.size - hits.sum())
         decided = scipy.stats.binom.cdf(fewer, hits.size, 0.5) < findings.FALSE_ALARM
         sides.append(np.sign(hits.mean() - 0.5) * decided)
+        shares.append(f"{hits.mean():.0%}")
     crossed = sides[0] * sides[1] == -1
     digits = max(2 - math.floor(math.log10(ends[1] - ends[0])), 0)
     found = f"{ends[0]:.{digits}f} to {ends[1]:.{digits}f}" if crossed else "no crossing"
     resolution, nearest = coarsest(np.abs(ends - expected).max(keepdims=True), expected)
-    entry = Entry(f"{expected[0]:.{digits}f}", found, "none")
-    agrees = bool(crossed and ends[0] < expected[0] < ends[1])
-    return Finding(entry, entry, agrees, resolution, nearest)
+    gap = f"hits in {shares[0]} of the runs at {ends[0]:.6g}, and in {shares[1]} at {ends[1]:.6g}"
+    entry = Entry(f"{expected[0]:.{digits}f}", found, "none", gap)
+    within = bool(ends[0] < expected[0] < ends[1])
+    return Finding(
+        entry, entry, bool(crossed and within), resolution, nearest, within and 0 in sides
+    )

@@ -17,11 +17,15 @@ CLEAR_OF_ZERO = 10  # in standard errors, or tolerances
 
 
 class Entry(NamedTuple):
-    """One comparison, as it is printed."""
+    """One comparison, as it is printed. `gap` says in words how far apart the two sides are, and
+    `place` counts along the flattened prediction, if the check has several entries.
+    """
 
     prediction: str
     estimate: str
     error: str
+    gap: str = ""
+    place: int | None = None
 
 
 class Resolution(NamedTuple):
@@ -41,6 +45,7 @@ class Resolution(NamedTuple):
 class Finding(NamedTuple):
     """`worst` is the entry that agrees least, and `telling` the one that agrees least among those
     clear of zero, if there are any. `nearest` is a prediction that is just sure to be rejected.
+    A test is `undecided` if it has too few runs to show either its claim or the opposite.
     """
 
     worst: Entry
@@ -48,6 +53,7 @@ class Finding(NamedTuple):
     agrees: bool
     resolution: Resolution
     nearest: Floats | None = None
+    undecided: bool = False
 
 
 def columns(samples: ArrayLike) -> Floats:
@@ -87,21 +93,33 @@ def coarsest(
 
 def judge(
     predicted: Floats, estimates: Floats, errors: Floats, p_values: Floats,
-    resolution: Resolution, nearest: Floats,
+    resolution: Resolution, nearest: Floats, places: np.ndarray | None = None,
 ) -> Finding:  # fmt: skip
     """The verdict on several entries, with Bonferroni's allowance for their number."""
 
     def entry(i: np.intp) -> Entry:
         error = errors[i]
-        digits = np.clip(1 - math.floor(math.log10(error)), 0, 9) if 0 < error < math.inf else 6
-        shown = [f"{value:.{digits}f}" for value in (predicted[i], estimates[i], error)]
-        return Entry(shown[0], shown[1], f"± {shown[2]}")
+        digits = 1 - math.floor(math.log10(error)) if 0 < error < math.inf else 99
+        form, rough = (f".{max(digits, 0)}f",) * 2 if digits <= 9 else (".9g", ".2g")
+        gap = difference(estimates[i], predicted[i])
+        if error > 1e-12 * abs(estimates[i]):
+            gap += f", or {abs(estimates[i] - predicted[i]) / error:.1f} standard errors"
+        return Entry(
+            f"{predicted[i]:{form}}", f"{estimates[i]:{form}}", f"± {error:{rough}}",
+            gap, None if predicted.size == 1 else int(i if places is None else places[i]),
+        )  # fmt: skip
 
     worst = np.argmin(p_values)
     clear = np.flatnonzero(np.abs(predicted) > CLEAR_OF_ZERO * errors)
     telling = entry(clear[np.argmin(p_values[clear])]) if clear.size else None
     agrees = bool(p_values[worst] * p_values.size >= FALSE_ALARM)
     return Finding(entry(worst), telling, agrees, resolution, nearest)
+
+
+def difference(estimate: float, predicted: float) -> str:
+    gap = float(estimate) - float(predicted)
+    share = f" ({100 * abs(gap / predicted):.3g}%)" if 0 < abs(predicted) < math.inf else ""
+    return f"too {'high' if gap > 0 else 'low'} by {abs(gap):.3g}{share}"
 
 
 def single(entry: Entry, agrees: bool | np.bool_, resolution: Resolution) -> Finding:

@@ -53,7 +53,8 @@ def frequencies(samples: ArrayLike, law: pd.Series) -> Finding:
     expected = values.size * np.append(common, 1 - common.sum())
     distance = np.sum((np.append(seen, values.size - seen.sum()) - expected) ** 2 / expected)
     bound = scipy.stats.chi2.isf(findings.FALSE_ALARM, len(common))
-    entry = Entry(f"χ² < {bound:.1f}", f"{distance:.1f}", f"± {math.sqrt(2 * len(common)):.1f}")
+    shown = f"χ² < {bound:.1f}", f"{distance:.1f}", f"± {math.sqrt(2 * len(common)):.1f}"
+    entry = Entry(*shown, f"{distance / bound:.3g} times the bound")
     # Misplacing a probability δ makes the noncentrality at least 4 δ² runs, by Cauchy–Schwarz.
     noncentrality = scipy.special.chndtrinc(bound, len(common), 1 - POWER)
     return single(entry, distance < bound, Resolution(math.sqrt(noncentrality / values.size) / 2))
@@ -69,9 +70,8 @@ def distribution(samples: ArrayLike, law: Any) -> Finding:
     # Stephens's correction of the limit law; the exact quantile is slow to compute.
     root = math.sqrt(runs)
     bound = scipy.stats.kstwobign.isf(findings.FALSE_ALARM) / (root + 0.12 + 0.11 / root)
-    entry = Entry(
-        f"distance < {bound:.4f}", f"{distance:.4f}", f"± {_KOLMOGOROV_SPREAD / root:.4f}"
-    )
+    shown = f"distance < {bound:.4f}", f"{distance:.4f}", f"± {_KOLMOGOROV_SPREAD / root:.4f}"
+    entry = Entry(*shown, f"{distance / bound:.3g} times the bound")
     # The hardest gap to see is one at the median alone, where the standard error is 1 / (2 root).
     least = bound + scipy.special.ndtri(POWER) / (2 * root)
     return single(entry, distance < bound, Resolution(least))

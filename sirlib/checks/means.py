@@ -14,6 +14,8 @@ from sirlib.checks import findings
 from sirlib.checks.findings import POWER, Finding, coarsest, columns, flat, judge
 
 _ENOUGH_FOR_SHAPE = 200  # runs; with fewer, the estimates of skew and kurtosis are mostly noise
+_ENOUGH_SIGHTINGS = 100  # runs in which a count is not at its floor, for its spread to be known
+_CLUMP = 10  # rare counts come in clumps, such as the half-edges of the last few infectives
 
 
 def detectable(critical: Any, freedom: float, skew: Any = 0, kurtosis: Any = 3) -> Any:
@@ -28,8 +30,28 @@ def detectable(critical: Any, freedom: float, skew: Any = 0, kurtosis: Any = 3) 
     return typical + scipy.special.ndtri(POWER) * np.sqrt(np.maximum(doubt, 0))
 
 
-def student(table: Floats, expected: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-    """Each column's mean, standard error, p-value and least detectable error."""
+def unseen_steps(table: Floats, unit: float | None) -> Floats:
+    """For each column that is a rare count, the size of an event that the runs may have missed.
+
+    In such a column many runs sit at the same extreme, and their spread understates the true one.
+    """
+    if unit is None:
+        gaps = np.diff(np.sort(table, axis=0), axis=0)
+        gaps = gaps[gaps > 1e-12 * np.abs(table).max(axis=0)]
+        unit = gaps.min() if gaps.size else 0.0
+    stuck = np.maximum(*((table == end).sum(axis=0) for end in (table.min(0), table.max(0))))
+    rare = (stuck >= max(len(table) / 4, 2)) & (len(table) - stuck < _ENOUGH_SIGHTINGS)
+    return _CLUMP * unit * rare
+
+
+def student(
+    table: Floats, expected: Floats, steps: Floats
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """Each column's mean, standard error, p-value and least detectable error.
+
+    If unseen events of size `steps` made up the gap to the prediction, they would add steps × gap
+    to the variance, so the test allows that much more.
+    """
     runs, root = len(table), math.sqrt(len(table))
     means, spread = table.mean(axis=0), table.std(axis=0, ddof=1)
     scale = np.maximum(spread, 1e-12 * np.abs(means) + 1e-30)  # a constant must match to rounding
@@ -37,10 +59,13 @@ def student(table: Floats, expected: Floats) -> tuple[Floats, Floats, Floats, Fl
     if runs >= _ENOUGH_FOR_SHAPE:
         scores = (table - means) / scale
         cubes = scores * scores * scores
-        skew, kurtosis = cubes.mean(axis=0), np.mean(cubes * scores, axis=0)
+        skew = np.where(steps, 0, cubes.mean(axis=0))
+        kurtosis = np.where(steps, 3, np.mean(cubes * scores, axis=0))
+    unseen = np.sqrt(steps * np.abs(means - expected))
 
     # Hall's transformation. Skewed samples, such as squares, would raise false alarms without it.
-    t, a = np.clip((means - expected) / scale * root, -1e6, 1e6), skew / (3 * root)
+    t = np.clip((means - expected) / np.hypot(scale, unseen) * root, -1e6, 1e6)
+    a = skew / (3 * root)
     p_values = 2 * scipy.stats.t.sf(np.abs(t + a * t**2 + a**2 * t**3 / 3 + a / 2), runs - 1)
 
     bound, shifts = scipy.stats.t.isf(findings.FALSE_ALARM / 2 / means.size, runs - 1), []
@@ -49,13 +74,16 @@ def student(table: Floats, expected: Floats) -> tuple[Floats, Floats, Floats, Fl
         cube_root = np.cbrt(1 + 3 * side * a * target)
         critical = 3 * target / (1 + cube_root + cube_root**2)  # the transformation, undone
         shifts.append(detectable(critical, runs - 1, side * skew, kurtosis))
-    return means, spread / root, p_values, np.maximum(*shifts) * scale / root
+    least = np.maximum(*shifts) * scale / root + bound**2 * steps / runs
+    return means, np.hypot(spread, unseen) / root, p_values, least
 
 
-def mean(samples: ArrayLike, predicted: ArrayLike, relative_to: ArrayLike | None) -> Finding:
+def mean(
+    samples: ArrayLike, predicted: ArrayLike, relative_to: ArrayLike | None, unit: float | None
+) -> Finding:
     table = columns(samples)
     expected = flat(predicted, table.shape[1])
-    means, errors, p_values, least = student(table, expected)
+    means, errors, p_values, least = student(table, expected, unseen_steps(table, unit))
     scales = None
     if relative_to is not None:
         scales = np.asarray(relative_to, dtype=float).ravel()
@@ -67,7 +95,7 @@ def mean(samples: ArrayLike, predicted: ArrayLike, relative_to: ArrayLike | None
     return judge(expected, means, errors, p_values, *coarsest(least, expected, scales))
 
 
-def covariance(samples: ArrayLike, predicted: ArrayLike) -> Finding:
+def covariance(samples: ArrayLike, predicted: ArrayLike, unit: float | None) -> Finding:
     table, matrices = columns(samples), np.asarray(predicted, dtype=float)
     runs, size = table.shape
     # A matrix of `counts` rows for each of size / counts times has size * counts entries.
@@ -81,12 +109,16 @@ def covariance(samples: ArrayLike, predicted: ArrayLike) -> Finding:
     centred = (table - table.mean(axis=0)).reshape(runs, -1, counts)
     products = (centred[..., i] * centred[..., j]).reshape(runs, -1) * runs / (runs - 1)
     expected = matrices[:, i, j].ravel()
-    means, errors, p_values, least = student(products, expected)
+    steps = unseen_steps(table, unit).reshape(-1, counts)
+    sizes = np.maximum(steps, centred.std(axis=0))
+    steps = np.maximum(steps[:, i] * sizes[:, j], sizes[:, i] * steps[:, j]).ravel()
+    means, errors, p_values, least = student(products, expected, steps)
     scales = np.sqrt(np.abs(matrices[:, i, i] * matrices[:, j, j])).ravel()
     resolution, moved = coarsest(least, expected, scales)
     nearest = matrices.copy()
     nearest[:, i, j] = moved.reshape(len(matrices), -1)
-    return judge(expected, means, errors, p_values, resolution, nearest)
+    places = np.arange(matrices.size).reshape(matrices.shape)[:, i, j].ravel()
+    return judge(expected, means, errors, p_values, resolution, nearest, places)
 
 
 def fit_slope(x: ArrayLike, groups: Sequence[ArrayLike]) -> tuple[float, float, float, float]:

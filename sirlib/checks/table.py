@@ -12,20 +12,23 @@ from numpy.typing import ArrayLike
 
 from sirlib import _arguments as check
 from sirlib._console import in_notebook, say
-from sirlib.checks import bounds, laws, means
-from sirlib.checks.findings import SURE, Finding
-from sirlib.checks.rendering import COLUMNS, Row, html_table
+from sirlib.checks import bounds, entries, explanations, laws, means
+from sirlib.checks.explanations import Row
+from sirlib.checks.findings import SURE, Entry, Finding
+from sirlib.checks.rendering import COLUMNS, html_key, html_table
 
 Control = tuple[str, Any] | None
 NumericControl = Control | Literal["nearest"]
 Test = Callable[[Any, Any], Finding]
+_TABLE = [*COLUMNS, "resolution", "evidence", "entry"]
 
 
 class Checks:
     """A table of checks, each with a false-alarm rate of 1 in 10,000 and a stated resolution.
 
     Every method takes the `source` of a claim and the `quantity` checked. Samples have a row for
-    each independent run. If they have several columns, all are tested and the worst is shown.
+    each independent run. If they have several columns, all are tested and the worst is shown,
+    under its labels if the prediction is a Series or a DataFrame.
 
     The *resolution* is the smallest error in the prediction that the check would reject nine
     times in ten, in the direction and the column where an error is hardest to see. It is estimated
@@ -44,9 +47,10 @@ class Checks:
     Parameters
     ----------
     effort : "quick" or "full", optional
-        How many runs the checks were given, which the table then states. At "quick", the runs may
-        be too few to reject a named control. Its verdict is then "unresolved", which is no failure.
-        The tests and their false-alarm rate are the same at either effort.
+        For a notebook whose reader may change the runs or the model. The table states the effort,
+        and what the runs cannot decide is no failure: a named control that is not rejected is
+        "unresolved", or "true here" if it equals the prediction. A bound or a bracket that is
+        neither shown nor refuted is "unresolved" too. The false-alarm rate stays the same.
 
     Examples
     --------
@@ -72,57 +76,99 @@ class Checks:
     def _add(
         self, source: str, quantity: str, test: Test, samples: Any, predicted: Any,
         control: NumericControl, control_samples: Control,
-        evidence: str = "simulation",
+        evidence: str = "simulation", labels: entries.Labels | None = None,
     ) -> None:  # fmt: skip
-        found, controls = test(samples, predicted), {}
+        found, controls, lenient = test(samples, predicted), {}, self._effort is not None
+        excuse = "true here" if evidence == "formula" else "unresolved"
         if isinstance(control, str) and control == "nearest" and found.nearest is not None:
             move = found.resolution._replace(size=SURE * found.resolution.size)
-            controls["nearest"] = f"moved by {move}", test(samples, found.nearest)
+            controls["nearest"] = f"moved by {move}", test(samples, found.nearest), ""
         elif control is not None:
             name, wrong = _named("control", control, "a wrong prediction")
-            controls[f"prediction {name}"] = name, test(samples, wrong)
+            finding, same = test(samples, wrong), entries.same(wrong, predicted, samples)
+            controls[f"prediction {name}"] = name, finding, "true here" if same else excuse
         if control_samples is not None:
             name, others = _named("control_samples", control_samples, "their samples")
-            controls[f"samples {name}"] = name, test(others, predicted)
+            controls[f"samples {name}"] = name, test(others, predicted), excuse
 
-        def row(name: str, finding: Finding, verdicts: tuple[str, str], resolution: str) -> Row:
-            cells = source, name, *finding.worst, verdicts[finding.agrees]
-            released = dict(zip(COLUMNS, cells, strict=True))
-            return released | {"resolution": resolution, "evidence": evidence}
+        def cells(entry: Entry) -> Row:
+            shown = entry._asdict()
+            if (place := shown.pop("place")) is None:
+                return shown | {"entry": ""}
+            axes = labels or entries.labels(samples, predicted, evidence == "simulation")
+            return shown | {"entry": entries.describe(place, axes)}
 
-        main = row(quantity, found, ("FAIL", "pass"), str(found.resolution))
-        main["telling"] = found.telling and found.telling._asdict()
-        self._rows[source, quantity, ""] = main
+        def row(name: str, finding: Finding, verdict: str, resolution: str = "") -> Row:
+            named = {"source": source, "quantity": name, "verdict": verdict, "evidence": evidence}
+            return named | cells(finding.worst) | {"resolution": resolution}
+
+        failure = "unresolved" if lenient and found.undecided else "FAIL"
+        main = row(quantity, found, "pass" if found.agrees else failure, str(found.resolution))
+        self._rows[source, quantity, ""] = main | {
+            "telling": found.telling and cells(found.telling)
+        }
         self._resolutions[source, quantity] = float(found.resolution.size)
-        for key, (name, finding) in controls.items():
-            # More runs would help neither a formula nor a control that moves with the resolution.
-            excused = self._effort == "quick" and evidence == "simulation" and key != "nearest"
-            verdicts = "rejected", "unresolved" if excused else "NOT REJECTED"
-            self._rows[source, quantity, key] = row(f"control: {name}", finding, verdicts, "")
+        for key, (name, finding, excused) in controls.items():
+            accepted = excused if lenient and excused else "NOT REJECTED"
+            verdict = accepted if finding.agrees else "rejected"
+            self._rows[source, quantity, key] = row(f"control: {name}", finding, verdict)
+
+    def applies(self, source: str, hypothesis: str, holds: bool, found: str = "") -> bool:
+        """Return `holds`. If it is false, say so at once, and add a row with the verdict "skipped".
+
+        Examples
+        --------
+        >>> sl.Checks().applies("Theorem 1", "R0 > 1", False, "R0 = 0.8")
+        Skipped: Theorem 1 needs R0 > 1, but here R0 = 0.8.
+        False
+        """
+        if not isinstance(holds, bool | np.bool_):
+            raise TypeError(f"holds must be True or False, got {check.shown(holds)}")
+        self._rows.pop(key := (source, hypothesis, "hypothesis"), None)
+        if not holds:
+            reason = f"needs {hypothesis}" + (f", but here {found}" if found else "")
+            say(f"Skipped: {source} {reason}.", sys.stdout)
+            blank = dict.fromkeys(_TABLE, "")
+            self._rows[key] = blank | {"source": source, "quantity": reason, "verdict": "skipped"}
+        return bool(holds)
 
     def mean(
         self, source: str, quantity: str, samples: ArrayLike, predicted: ArrayLike,
         *, control: NumericControl = None, control_samples: Control = None,
-        relative_to: ArrayLike | None = None,
+        relative_to: ArrayLike | None = None, unit: float | None = None,
     ) -> None:  # fmt: skip
         """Student's test of the mean, corrected for skew.
 
         `relative_to` gives each column a size, of which the resolution is then a percentage.
+
+        A count that is zero in many of the runs may be too rare for them to show its mean, so the
+        test allows for unseen events of up to ten counts. `unit` is the size of one count, such as
+        1 / n for a share. By default it is the least difference between two runs in any column.
         """
-        test = partial(means.mean, relative_to=relative_to)
+        test = partial(means.mean, relative_to=relative_to, unit=_unit(unit))
         self._add(source, quantity, test, samples, predicted, control, control_samples)
 
     def covariance(
         self, source: str, quantity: str, samples: ArrayLike, predicted: ArrayLike,
         *, control: NumericControl = None, control_samples: Control = None,
+        unit: float | None = None, labels: entries.Labels | None = None,
     ) -> None:  # fmt: skip
         """Test a variance, or every entry of a covariance matrix, without assuming normality.
 
         Samples (runs, times, counts) may have a matrix for each time, and samples (runs, times) a
         variance for each. The resolution of a covariance is a percentage of the product of the two
-        standard deviations.
+        standard deviations. `unit` is as for `mean`. `labels` names the places along each axis of
+        the prediction, as in ``[times, ["S", "I"], ["S", "I"]]``.
         """
-        self._add(source, quantity, means.covariance, samples, predicted, control, control_samples)
+        if labels is not None and tuple(map(len, labels)) != np.shape(predicted):
+            raise ValueError(
+                f"labels must match the prediction's shape {np.shape(predicted)}, "
+                f"got {check.shown(labels)}"
+            )
+        self._add(
+            source, quantity, partial(means.covariance, unit=_unit(unit)), samples, predicted,
+            control, control_samples, labels=labels,
+        )  # fmt: skip
 
     def proportion(
         self, source: str, quantity: str, hits: ArrayLike, predicted: ArrayLike,
@@ -222,10 +268,12 @@ class Checks:
         """The checks so far, as text.
 
         The columns are `source`, `quantity`, `prediction`, `estimate`, `error` (one standard
-        error, or a tolerance), `verdict`, `resolution` (blank for a control) and `evidence`
-        ("simulation", or "formula" where one formula is compared with another).
+        error, or a tolerance), `verdict`, `resolution` (blank for a control), `evidence`
+        ("simulation", or "formula" where one formula is compared with another) and `entry` (which
+        is shown, if there are several). A verdict is "pass", "FAIL", "unresolved" or "skipped", or
+        for a control "rejected", "NOT REJECTED", "unresolved" or "true here".
         """
-        return pd.DataFrame(list(self._rows.values()), columns=[*COLUMNS, "resolution", "evidence"])
+        return pd.DataFrame(list(self._rows.values()), columns=_TABLE).fillna("")
 
     def report(self) -> None:
         """Show the table, and raise AssertionError if a check failed or a control was accepted."""
@@ -237,24 +285,23 @@ class Checks:
             display(self)
         else:
             say(str(self), sys.stdout)
-        wrong = self.table[~self.table.verdict.isin(["pass", "rejected", "unresolved"])]
-        if len(wrong):
-            raise AssertionError(f"{len(wrong)} of the checks went wrong:\n{wrong.to_string()}")
+        if failures := explanations.failures(list(self._rows.values())):
+            raise AssertionError(failures)
 
     def __repr__(self) -> str:
-        return "\n".join([self.table.to_string(index=False), *self._notes()])
-
-    def _notes(self) -> list[str]:
-        notes = [f"These checks were made at {self._effort} effort."] if self._effort else []
-        if any(row["verdict"] == "unresolved" for row in self._rows.values()):
-            notes.append("An unresolved control needs more runs to be rejected.")
-        return notes
+        table = self.table.replace({"verdict": explanations.SHOWN_AS})
+        key = explanations.key(list(self._rows.values()), self._effort)
+        return "\n".join([table.to_string(index=False), "", *map(" ".join, key)])
 
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         """The table, with its rows as metadata for the book's scoreboard."""
         rows = list(self._rows.values())
-        note = f"<p><small>{' '.join(notes)}</small></p>" if (notes := self._notes()) else ""
-        return {"text/html": html_table(rows) + note}, {"sirlib": {"checks": rows}}
+        shown = html_table(rows) + html_key(explanations.key(rows, self._effort))
+        return {"text/html": shown}, {"sirlib": {"checks": rows}}
+
+
+def _unit(unit: float | None) -> float | None:
+    return None if unit is None else check.positive("unit", unit)
 
 
 def _named(argument: str, pair: Any, second: str) -> tuple[str, Any]:

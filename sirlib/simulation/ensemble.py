@@ -49,6 +49,42 @@ class Ensemble:
     def __repr__(self) -> str:
         return f"Ensemble(n={self.n}, runs={len(self.summary)}, method={self.method!r})"
 
+    def array(self, of: str | Sequence[str]) -> np.ndarray:
+        """The counts of `paths`, shaped (runs, times) for one name or (runs, times, names).
+
+        Examples
+        --------
+        >>> model = sl.SIR(sl.Poisson(5), infection_rate=1, recovery_rate=1, infected=0.01)
+        >>> ensemble = sl.simulate(model, 1000, runs=5, times=[0, 1, 2], seed=1)
+        >>> ensemble.array("I").shape, ensemble.array(["S", "I"]).shape
+        ((5, 3), (5, 3, 2))
+        """
+        require_paths(self, "array")
+        names = [of] if isinstance(of, str) or not np.iterable(of) else list(of)
+        for name in names or [""]:
+            check.one_of("each of `of`", name, list(self.paths.columns))
+        counts = self.paths[names].to_numpy(copy=True).reshape(len(self.summary), -1, len(names))
+        return counts[..., 0] if isinstance(of, str) else counts
+
+    def incidence(self) -> pd.DataFrame:
+        """The column `cases`: new infections since the recorded time before, by run and time.
+
+        The first time has no row. For `SEIR`, a case counts when it is exposed.
+
+        Examples
+        --------
+        >>> model = sl.SIR(sl.Poisson(5), infection_rate=1, recovery_rate=1, infected=0.01)
+        >>> ensemble = sl.simulate(model, 1000, runs=5, times=[0, 1, 2], seed=1)
+        >>> ensemble.incidence().cases.unstack().shape
+        (5, 2)
+        """
+        require_paths(self, "incidence")
+        S = self.array("S")
+        if S.shape[1] < 2:
+            raise ValueError("incidence needs two or more recorded times, and there is one")
+        later = self.paths.index[np.arange(S.size) % S.shape[1] > 0].remove_unused_levels()
+        return pd.DataFrame({"cases": (S[:, :-1] - S[:, 1:]).ravel()}, later)
+
     def plot(self, ax: Any = None, *, of: Sequence[str] | None = None, level: float = 0.8) -> Any:
         """Draw the median count at each time inside a band, and return the matplotlib axes.
 
@@ -70,13 +106,11 @@ class Ensemble:
         if of is None:
             of = [name for name in "SEIR" if name in self.paths]
         names = [of] if isinstance(of, str) else list(of)
-        for name in names or [""]:
-            check.one_of("each of `of`", name, list(self.paths.columns))
+        paths = self.array(names)
         level, major = check.probability("level", level), self.summary.major.to_numpy()
         shown = major if major.any() else ~major
         times, ax = self.paths.index.unique("time").to_numpy(), axes_or_new(ax)
-        for name in names:
-            counts = self.paths[name].to_numpy().reshape(major.size, times.size)[shown]
+        for name, counts in zip(names, np.moveaxis(paths[shown], -1, 0), strict=True):
             low, median, high = np.quantile(counts, 0.5 + level * np.array([-0.5, 0, 0.5]), axis=0)
             colour = COLOURS[name.removeprefix("free_")]
             style = ("--" if name.startswith("free_") else "-") + "o" * (times.size == 1)
