@@ -15,10 +15,10 @@ CHECK_PYTHON = $(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11))" |
 	echo "Name another, as in: make $(or $(MAKECMDGOALS),book) PYTHON=python3.11"; exit 1; } >&2
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 # The matrices are small, and BLAS's idle threads spin on the core that the other worker needs.
-test verify install-test downloads floors newest: export OPENBLAS_NUM_THREADS ?= 1
+test reruns verify install-test downloads floors newest: export OPENBLAS_NUM_THREADS ?= 1
 
 .PHONY: book pdf test lab lint verify browser pdf-test install-test downloads floors newest \
-	mutants bench clean has-tex
+	reruns mutants bench clean has-tex
 
 .NOTPARALLEL:
 
@@ -38,6 +38,11 @@ pdf: has-tex $(BUILT)
 test: $(READY)
 	@$(BIN)/python book/_ext/execution/kernels.py
 	$(BIN)/pytest -q -n 2 --dist loadscope --nbval-lax --nbval-current-env sirlib tests book
+
+# Each chapter has two other settings. ONLY=setting1 or ONLY=threshold chooses among them.
+reruns: $(READY)
+	@$(BIN)/python book/_ext/execution/kernels.py
+	$(BIN)/pytest -q -n 2 -m reruns -k "$(ONLY)" tests/book/test_reruns.py
 
 # The copies are the reader's own, so none is ever overwritten.
 lab: $(READY)

@@ -1,8 +1,10 @@
 """What the chapters share: their seed and effort, common experiments, error bars and sliders."""
 
 import base64
+import dataclasses
 import html
 import io
+import math
 import os
 import zlib
 from collections.abc import Callable, Sequence
@@ -61,6 +63,41 @@ def shares(ensemble: sl.Ensemble, of: str | Sequence[str]) -> np.ndarray:
     return values.reshape(len(ensemble.summary), -1, *values.shape[1:])
 
 
+def degrees_of(law: sl.DegreeLaw) -> np.ndarray:
+    """0, 1, 2, … up to a degree beyond which lie a billionth of the half-edges, or 100,000."""
+    k = np.arange(10**5 + 1)
+    return k[: np.searchsorted(np.cumsum(k * law.pmf(k)), (1 - 1e-9) * law.moment(1)) + 1]
+
+
+def by_degree(share: float | Callable[[int], float], degrees: np.ndarray) -> np.ndarray:
+    """The values of `infected` or `recovered`, which may be a number or a function of degree."""
+    return np.array([share(int(k)) if callable(share) else share for k in degrees], dtype=float)
+
+
+def horizon(model: sl.Epidemic, n: int | None = None, left: float = 0.01) -> float:
+    """When the limit has only the share `left` of its cases still to recover, to two digits.
+
+    With no recovery, it is the share of the infections still to come. A model that starts from a
+    few cases needs `n`, and is followed from one case in n. A run may be later than that.
+    """
+    if not model.infected:
+        model = dataclasses.replace(model, infected=1 / n, index_cases=None, index_degrees=None)
+    endless = isinstance(model, sl.SI) or getattr(model, "recovery_rate", None) == 0
+    whole, size = isinstance(model, sl.ReedFrost), sl.final_size(model)
+    span = 10.0 if whole else 1 / (model.infection_rate or 1)
+    for _ in range(60):
+        course = sl.limit(model, np.arange(span + 1) if whole else np.linspace(0, span, 501))
+        ill = course.I + course.get("E", 0)
+        pending = size - (ill if endless else course.R - course.R.iloc[0])
+        over = course.index[pending <= left * pending.iloc[0] + 1e-15]
+        if len(over) and (whole or over[0] == 0 or over[0] > span / 10):
+            end = over[0] or span
+            digits = 1 - math.floor(math.log10(end))
+            return round(math.ceil(round(end * 10**digits, 6)) / 10**digits, digits)
+        span = 2 * over[0] if len(over) else 4 * span
+    raise ValueError(f"the epidemic does not end, for {model}")
+
+
 def major(ensemble: sl.Ensemble) -> pd.DataFrame:
     """The rows of the summary that are major outbreaks."""
     return ensemble.summary[ensemble.summary.major]
@@ -70,9 +107,20 @@ def major_sizes(ensemble: sl.Ensemble) -> np.ndarray:
     return major(ensemble).total_infected.to_numpy() / ensemble.n
 
 
+def vast(law: sl.DegreeLaw) -> int:
+    """A trillion, or ten million for a heavy tail, whose many different degrees make runs slow."""
+    return VAST if np.isfinite(law.moment(8)) else 10**7
+
+
+def power(n: int) -> str:
+    """A power of ten, as in 10¹²."""
+    return "10" + str(round(math.log10(n))).translate(str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹"))
+
+
 def vast_sizes(model: sl.Epidemic, rng: np.random.Generator, runs: int = 100) -> np.ndarray:
-    """The shares infected in major outbreaks among a trillion vertices."""
-    return major_sizes(sl.simulate(model, VAST, runs=runs, method="generations", seed=rng))
+    """The shares infected in major outbreaks among `vast` vertices."""
+    n = vast(model.network)
+    return major_sizes(sl.simulate(model, n, runs=runs, method="generations", seed=rng))
 
 
 def runs_for(chance: float, resolution: float) -> int:
@@ -83,7 +131,7 @@ def runs_for(chance: float, resolution: float) -> int:
 
 def crossing_times(ensemble: sl.Ensemble, level: float) -> pd.Series:
     """When S / n falls to `level`, by run, for the runs in which it does."""
-    S, times = shares(ensemble, "S"), ensemble.paths.loc[0].index
+    S, times = ensemble.array("S") / ensemble.n, ensemble.paths.loc[0].index
     runs = np.flatnonzero(S[:, -1] < level)
     return pd.Series([np.interp(-level, -S[run], times) for run in runs], runs)
 
@@ -131,7 +179,7 @@ def without_bias(samples: dict[int, np.ndarray]) -> np.ndarray:
 
 def check_matrices(
     checks: sl.Checks, source: str, quantity: str, samples: np.ndarray, predicted: np.ndarray,
-    control: Any = "nearest",
+    control: Any = "nearest", *, times: ArrayLike, counts: Sequence[str],
 ) -> None:  # fmt: skip
     """Test the mean of samples (runs, times, counts, counts) against covariance matrices.
 
@@ -141,14 +189,9 @@ def check_matrices(
     if control != "nearest":
         control = control[0], control[1][:, i, j]
     scales = np.sqrt(predicted[:, i, i] * predicted[:, j, j])
-    checks.mean(
-        source,
-        quantity,
-        samples[..., i, j],
-        predicted[:, i, j],
-        control=control,
-        relative_to=scales,
-    )
+    pairs = [f"{counts[a]} with {counts[b]}" for a, b in zip(i, j, strict=True)]
+    entries = pd.DataFrame(predicted[:, i, j], pd.Index(times, name="time"), pairs)
+    checks.mean(source, quantity, samples[..., i, j], entries, control=control, relative_to=scales)
 
 
 def survivor_graph(model: sl.Epidemic, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:

@@ -34,12 +34,10 @@ def test_no_sentence_wraps_into_a_list_marker(path):
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
-def test_effort_enters_in_one_open_cell(path):
+def test_effort_enters_in_the_cell_of_parameters(path):
     cells = json.loads(path.read_text("utf-8"))["cells"]
-    found = [cell for cell in cells if "bt.effort(" in "".join(cell["source"])]
-    assert len(found) <= 1
-    for cell in found:
-        assert not cell["metadata"].get("tags")
+    for cell in (cell for cell in cells if "bt.effort(" in "".join(cell["source"])):
+        assert cell["metadata"].get("tags") == ["parameters"]
         for call in ast.walk(ast.parse("".join(cell["source"]))):
             if isinstance(call, ast.Call) and ast.unparse(call.func) == "bt.effort":
                 full, quick = (eval(ast.unparse(word.value)) for word in call.keywords)
