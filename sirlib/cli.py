@@ -171,6 +171,7 @@ def _parser() -> argparse.ArgumentParser:
         "--runs", type=_number, help="for each source (default: 1000, or 100 past 100,000 vertices)"
     )
     add("--seed", type=int, help="to repeat a result")
+    add("--workers", type=_number, metavar="THREADS", help="default: one for each core")
     add("--plot", type=Path, metavar="FILE", help="write the curves, as .png, .pdf or .svg")
     add("--csv", type=Path, metavar="FILE", help="write the table")
     add("--version", action="version", version=f"sirlib {sl.__version__}")
@@ -258,7 +259,7 @@ def _run(options: argparse.Namespace) -> None:
     else:
         n, title = options.n, f"{network}, {options.n:,.0f} vertices"
     runs = (1000 if n <= 10**5 else 100) if options.runs is None else options.runs
-    result = sl.compare(model, options.n, runs=runs, seed=options.seed)
+    result = sl.compare(model, options.n, runs=runs, seed=options.seed, workers=options.workers)
     title = f"{title}; {runs:,.0f} runs\n{_parameters(options)}"
     try:
         say(f"{title}; 95% intervals\n\n{result}", sys.stdout)

@@ -16,8 +16,8 @@ from sirlib._arguments import Floats, Seed
 from sirlib.limits.overview import has_waves, overview
 from sirlib.model.epidemics import Epidemic, ReedFrost, resolve
 from sirlib.simulation.ensemble import Ensemble, largest_minor
-from sirlib.simulation.entry import Runs, new_request, run_request, simulate
-from sirlib.simulation.scheduling import new_workers
+from sirlib.simulation.entry import Runs, new_request, run_request
+from sirlib.simulation.scheduling import Workers, new_workers
 
 _QUANTITIES = ["R0", "outbreak probability", "final size", "peak", "duration"]
 _BAND = ["mean", "low", "high"]
@@ -89,6 +89,7 @@ def compare(
     *,
     runs: int = 1000,
     seed: Seed = None,
+    workers: int | None = None,
     progress: bool | None = None,
 ) -> Comparison:
     """Set the limit for a graph's degrees beside simulations on it and on its rewirings.
@@ -96,6 +97,8 @@ def compare(
     The source "limit" is the theory, "rewired" is a new graph with the same degrees in each run,
     and "graph" is the graph itself. The gap between the first two comes from small size, and the
     gap between the last two from structure. A degree law, which needs `n`, has only the first two.
+
+    `workers` is the number of threads, by default one a core. The result does not depend on it.
 
     Notes
     -----
@@ -119,6 +122,7 @@ def compare(
     """
     population, transmission = resolve(model)
     runs = check.whole("runs", runs, 2)
+    asked = new_workers(workers, None, progress)
     endless = transmission.recovery_rate == 0
     extinction = "weak" if endless else "strong"
     options: dict[str, dict[str, Any]]
@@ -133,7 +137,7 @@ def compare(
     curves: dict[str, dict[str, pd.DataFrame]] = {state: {} for state in states}
     sizes = []
     for (source, chosen), stream in zip(options.items(), seeds, strict=False):
-        ensemble, generations = _recorded(model, n, runs, seed=stream, progress=progress, **chosen)
+        ensemble, generations = _recorded(model, n, runs, asked, seed=stream, **chosen)
         counted = ensemble.summary.major | (not population.few_cases)
         values[source] = _estimates(ensemble, generations, counted, extinction)
         sizes.append(ensemble.summary.total_infected)
@@ -196,13 +200,13 @@ def _notes(
 
 
 def _recorded(
-    model: Epidemic, n: int | None, runs: int, progress: bool | None,
+    model: Epidemic, n: int | None, runs: int, workers: Workers,
     method: str | None = None, **options: Any,
 ) -> Runs:  # fmt: skip
     """Runs on a time grid that covers their outbreaks, which a few runs first measure."""
-    workers = new_workers(None, None, progress)
-    pilot = simulate(model, n, runs=min(runs, 10), method=method, progress=False, **options)
-    summary = pilot.summary
+    pilot = new_request(model, n, None, **options)
+    quiet = workers._replace(progress=False)
+    summary = run_request(pilot, min(runs, 10), method, quiet).ensemble.summary
     while True:
         ends = summary.strong_extinction.where(np.isfinite, summary.last_infection)
         horizon = 1.5 * ends.max() or 1.0
@@ -249,7 +253,7 @@ def _bands(
     ensemble: Ensemble, states: list[str], counted: pd.Series, align: bool
 ) -> dict[str, pd.DataFrame]:
     times = shown = ensemble.paths.loc[0].index.to_numpy()
-    paths = {state: ensemble.paths[state].unstack()[counted].to_numpy() for state in states}
+    paths = {state: ensemble.array(state)[counted] for state in states}
     if align:
         halfway = np.array([np.interp(-(s[0] + s[-1]) / 2, -s, times) for s in paths["S"]])
         shown = times - times[np.searchsorted(times, np.median(halfway))]

@@ -32,11 +32,16 @@ def status(command):
 
 
 def test_a_file_gives_what_compare_gives(contacts, capsys):
-    assert status(f"contacts.csv {RATES} --csv table.csv --plot curves.png") == 0
+    assert status(f"contacts.csv {RATES} --workers 1 --csv table.csv --plot curves.png") == 0
     result = sl.compare(sir(sl.read_graph(contacts)), runs=30, seed=1)
     assert str(result) in capsys.readouterr().out
     pd.testing.assert_frame_equal(pd.read_csv("table.csv", index_col=[0, 1]), result.table)
     assert Path("curves.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_no_workers_is_refused(capsys):
+    assert status(f"contacts.csv {RATES} --workers 0") != 0
+    assert "workers must be" in capsys.readouterr().err
 
 
 def test_a_degree_law_from_a_new_process():

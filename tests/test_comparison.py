@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 from models import seir, sir, weighted
 
 import sirlib as sl
+from sirlib.simulation import entry
 
 
 def test_a_graph_with_no_edges():
@@ -107,3 +108,16 @@ def test_a_straggler_does_not_blur_the_curves():
     result = sl.compare(seir(latent=scipy.stats.pareto(1.5), infected=0.05), 5000, runs=20, seed=1)
     peaks = result.curves["mean"].groupby("source").max()
     assert peaks["rewired"] == pytest.approx(peaks["limit"], rel=0.05)
+
+
+def test_workers_reach_every_simulation_and_change_no_result(monkeypatch):
+    model, asked, run_job = sir(nx.petersen_graph()), [], entry.run_job
+
+    def watched(job, runs, workers, size):
+        asked.append(workers.number)
+        return run_job(job, runs, workers, size)
+
+    usual = sl.compare(model, runs=20, seed=1)
+    monkeypatch.setattr(entry, "run_job", watched)
+    assert sl.compare(model, runs=20, seed=1, workers=3).table.equals(usual.table)
+    assert len(asked) >= 4 and set(asked) == {3}

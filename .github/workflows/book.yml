@@ -28,6 +28,7 @@ jobs:
           python-version: "3.11"
       - run: make lint
       - run: make test
+      - run: make reruns ONLY=setting1
       - run: make verify
 
   quick:

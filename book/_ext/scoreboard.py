@@ -16,7 +16,8 @@ from sphinx.environment import BuildEnvironment
 from sphinx.util import logging
 from sphinx.util.docutils import SphinxDirective
 
-from sirlib.checks.rendering import SHOWN, Row, html_table
+from sirlib.checks.explanations import Row, is_control
+from sirlib.checks.rendering import SHOWN, html_table
 
 CLAIMS = tomllib.loads((Path(__file__).parents[1] / "claims.toml").read_text(encoding="utf-8"))
 KINDS = {
@@ -37,7 +38,9 @@ def recorded_checks(notebook: Path) -> Rows:
 
 
 def problems(claims: dict[str, Any], rows: Rows) -> Iterator[str]:
-    """What keeps one chapter's checks from supporting its claims."""
+    """What keeps one chapter's checks from supporting its claims. A notebook lets its reader skip
+    a claim, or leave it unresolved, and the book does not.
+    """
     controls = {"rejected", "unresolved"} if effort() == "quick" else {"rejected"}
     for source in sorted({row["source"] for row in rows} - set(claims)):
         yield f"{source} is not in claims.toml"
@@ -48,8 +51,9 @@ def problems(claims: dict[str, Any], rows: Rows) -> Iterator[str]:
             yield f"{source} needs {claim['checks']} checks that pass, and has {passed}"
         if not controls & set(verdicts):
             yield f"{source} has no rejected control"
-        if set(verdicts) - {"pass"} - controls:
-            yield f"{source} has a check that went wrong"
+        for row in own:
+            if row["verdict"] not in (controls if is_control(row) else {"pass"}):
+                yield f"{source} has a check that went wrong: {row['quantity']} is {row['verdict']}"
         if lead is None:
             yield f"{source} has no check that begins {claim['lead']!r} and is clear of zero"
         elif own[lead]["evidence"] == "formula" and _simulated(own):

@@ -20,9 +20,10 @@ def labels(samples: Any, predicted: Any, by_run: bool) -> Labels:
 def describe(place: int, labels: Labels) -> str:
     """The entry at this place of the flattened prediction, such as "time 1.5, S"."""
     shape, words = tuple(map(len, labels)), []
-    for axis, i in zip(map(pd.Index, labels), np.unravel_index(place, shape), strict=True):
-        parts = axis[i] if isinstance(axis[i], tuple) else [axis[i]]
-        for name, part in zip(axis.names * len(parts), parts, strict=False):
+    for axis, i in zip(labels, np.unravel_index(place, shape), strict=True):
+        index = axis if isinstance(axis, pd.Index) else pd.Index(axis)
+        for level, name in enumerate(index.names):
+            part = index.get_level_values(level)[i]
             word = f"{part:.4g}" if isinstance(part, float) else str(part)
             words.append(word if isinstance(part, str) else f"{name or 'entry'} {word}")
     return ", ".join(words)

@@ -34,14 +34,18 @@ def unseen_steps(table: Floats, unit: float | None) -> Floats:
     """For each column that is a rare count, the size of an event that the runs may have missed.
 
     In such a column many runs sit at the same extreme, and their spread understates the true one.
+    The size is that of the events seen, weighted by size, with more allowed while they are few.
     """
     if unit is None:
         gaps = np.diff(np.sort(table, axis=0), axis=0)
         gaps = gaps[gaps > 1e-12 * np.abs(table).max(axis=0)]
         unit = gaps.min() if gaps.size else 0.0
-    stuck = np.maximum(*((table == end).sum(axis=0) for end in (table.min(0), table.max(0))))
-    rare = (stuck >= max(len(table) / 4, 2)) & (len(table) - stuck < _ENOUGH_SIGHTINGS)
-    return _CLUMP * unit * rare
+    above, below = table - table.min(axis=0), table.max(axis=0) - table
+    events = np.where((above > 0).sum(axis=0) <= (below > 0).sum(axis=0), above, below)
+    seen = (events > 0).sum(axis=0)
+    rare = (seen < _ENOUGH_SIGHTINGS) & (len(table) - seen >= max(len(table) / 4, 2))
+    typical = (events**2).sum(axis=0) / np.where(seen, events.sum(axis=0), 1)
+    return rare * (typical + _CLUMP * unit / (1 + seen))
 
 
 def student(

@@ -142,7 +142,7 @@ class Checks:
         `relative_to` gives each column a size, of which the resolution is then a percentage.
 
         A count that is zero in many of the runs may be too rare for them to show its mean, so the
-        test allows for unseen events of up to ten counts. `unit` is the size of one count, such as
+        test allows for events that they may have missed. `unit` is the size of one count, such as
         1 / n for a share. By default it is the least difference between two runs in any column.
         """
         test = partial(means.mean, relative_to=relative_to, unit=_unit(unit))
@@ -273,7 +273,8 @@ class Checks:
         is shown, if there are several). A verdict is "pass", "FAIL", "unresolved" or "skipped", or
         for a control "rejected", "NOT REJECTED", "unresolved" or "true here".
         """
-        return pd.DataFrame(list(self._rows.values()), columns=_TABLE).fillna("")
+        rows = [[row.get(name, "") for name in _TABLE] for row in self._rows.values()]
+        return pd.DataFrame(rows, columns=_TABLE)
 
     def report(self) -> None:
         """Show the table, and raise AssertionError if a check failed or a control was accepted."""

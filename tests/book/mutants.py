@@ -5,7 +5,6 @@ Arguments, if any, choose the faults whose names contain one of them.
 """
 
 import functools
-import re
 import shutil
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -114,8 +113,7 @@ FAULTS = [
 
 def failed_simulation(message: str) -> bool:
     """A crash, a control that was accepted or a clash of two formulas does not count."""
-    rows = message.partition("of the checks went wrong")[2]
-    return re.search(r" FAIL .* simulation$", rows, re.MULTILINE) is not None
+    return "\n- FAIL (simulation)." in message.partition("of the checks went wrong")[2]
 
 
 @functools.cache

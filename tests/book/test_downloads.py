@@ -61,6 +61,29 @@ def test_a_download_reads_as_its_page_does(name):
 
 
 @pytest.mark.install
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_a_download_stores_the_outputs_of_its_page(name):
+    page = BeautifulSoup((HTML / "book" / f"{name}.html").read_text("utf-8"), "html.parser")
+    for solution in page.select("div.solution"):  # a download has these as text
+        solution.extract()
+    shown = []
+    for part in page.select(".cell_output .output, .cell_output img:not(.slider img)"):
+        picture = part.name == "img" or part.select(".slider")
+        shown.append("a picture" if picture else part.get_text().split())
+
+    stored = []
+    for output in (output for cell in download(name).cells for output in cell.get("outputs", [])):
+        data = output.get("data", {})
+        if "image/png" in data:
+            stored.append("a picture")
+        elif "text/html" in data:
+            stored.append(BeautifulSoup(data["text/html"], "html.parser").get_text().split())
+        else:
+            stored.append((output.get("text") or data["text/plain"]).split())
+    assert stored == shown
+
+
+@pytest.mark.install
 def test_no_download_uses_a_name_that_it_lacks():
     assert len(list(HTML.glob("notebooks/*.ipynb"))) == len(CHAPTERS)
     ruff = sys.executable, "-m", "ruff", "check", "--isolated", "--no-respect-gitignore"

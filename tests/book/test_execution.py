@@ -116,7 +116,7 @@ def test_a_failure_is_named_and_never_cached(book, capsys):
     assert book.token(status=1) != book.token(status=1)
     said = capsys.readouterr().err
     assert "book/one.ipynb failed in code cell 2" in said
-    assert re.search(r"Thm 1 +two and two .* FAIL", said)
+    assert re.search(r"FAIL .* Thm 1: two and two", said)
 
 
 def test_a_kernel_that_dies_is_a_failure(book, capsys):

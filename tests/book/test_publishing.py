@@ -32,6 +32,11 @@ $$ x + x = 2x. $$ (twice)
 
 By {prf:ref}`doubling` and {eq}`twice` it is {glue:text}`four:.1f`. See {doc}`index`.
 
+(halving)=
+## Going back
+
+As in {ref}`halving` and {ref}`one`, or {ref}`above <one>`.
+
 :::{exercise}
 :label: halve
 Halve it.
@@ -63,7 +68,13 @@ def book(tmp_path_factory):
     # A file that is named whole would be part of the chapter's key.
     source = "import booktools as bt\n\nopen('ru' + 'ns', 'a').write('x')\nbt.quote(four=2 + 2)"
     kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
-    cells = [new_markdown_cell(PROSE), new_code_cell(source)]
+    printing = "for word in 'first', 'second':\n    print(word, flush=True)\n    time.sleep(0.1)"
+    cells = [
+        new_markdown_cell(PROSE),
+        new_code_cell(source),
+        new_code_cell("beta = 1", metadata={"tags": ["parameters"]}),
+        new_code_cell(f"import sys, time\n\n{printing}\nprint('a bar', file=sys.stderr)"),
+    ]
     nbformat.write(new_notebook(cells=cells, metadata=kernel), folder / "book" / "one.ipynb")
     assert (done := build(folder)).returncode == 0, done.stdout + done.stderr
     return folder
@@ -94,9 +105,17 @@ def test_without_addresses_nothing_leads_outside(book, tmp_path):
     assert links == ["../notebooks/one.ipynb"]
     assert "http" not in text and "`pip install .`" in text
     assert "> **Theorem 1.1 (Doubling)**" in text and r"> $$x + x = 2x. \tag{1.1}$$" in text
-    assert "By Theorem 1.1 and (1.1) it is 4.0. See Front." in text
+    assert "By Theorem 1.1 and (1.1) it is 4.0. See “Front” in the book." in text
+    assert "As in “Going back” in this notebook and Chapter 1, “A chapter”, or above." in text
     assert "<details><summary>Solution to Exercise 1.1</summary>\n\nIt is $2$." in text
     assert "*Epidemics on random graphs*" in text and "made at quick effort" in text
+
+
+def test_a_download_stores_each_printed_line_once_and_points_to_its_parameters(book):
+    cells = nbformat.read(book / "_build" / "html" / "notebooks" / "one.ipynb", 4).cells
+    assert [output.text for output in cells[-1].outputs] == ["first\nsecond\n"]
+    assert (cells[-3].source, cells[-2].metadata.tags) == ("### Parameters", ["parameters"])
+    assert any("[Parameters](#Parameters)" in cell.source for cell in cells)
 
 
 def test_buttons_and_links_take_their_addresses_from_the_environment(book, tmp_path):

@@ -69,11 +69,11 @@ def test_no_other_cell_overwrites_a_parameter(name):
     def stored(node):
         if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
             yield node.id
+        elif isinstance(node, ast.If) and ast.unparse(node.test).endswith(" is None"):
+            return  # it fills in a value that the reader left open
         elif not isinstance(node, ast.FunctionDef | ast.comprehension):
-            # `if times is None:` may fill in a value that the reader left open.
-            if not (isinstance(node, ast.If) and ast.unparse(node.test).endswith(" is None")):
-                for child in ast.iter_child_nodes(node):
-                    yield from stored(child)
+            for child in ast.iter_child_nodes(node):
+                yield from stored(child)
 
     place, source = parameters(name)
     others = [cell.source for i, cell in enumerate(code_cells(name)) if i != place]

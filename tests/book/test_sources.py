@@ -17,7 +17,9 @@ CLAIM = {"Thm 1": {"checks": 2, "lead": "variance", "says": "So", "section": "on
 def rows(*verdicts, **changes):
     row = {"source": "Thm 1", "quantity": "variance of S", "evidence": "simulation"}
     row |= {"estimate": "0.001", "telling": {"estimate": "7.25"}}
-    return [row | {"verdict": verdict} | changes for verdict in verdicts]
+    names = {"rejected": "control: 3", "unresolved": "control: 4"}
+    named = (row | {"verdict": v, "quantity": names.get(v, row["quantity"])} for v in verdicts)
+    return [row | changes for row in named]
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
@@ -60,6 +62,12 @@ def test_a_supported_claim_has_no_problems():
         (rows("pass", "rejected"), "has 1"),
         (rows("pass", "pass"), "no rejected control"),
         (rows("pass", "pass", "rejected", "NOT REJECTED"), "went wrong"),
+        (rows("pass", "pass", "rejected", "skipped"), "is skipped"),
+        (rows("pass", "pass", "rejected") + rows("true here", quantity="control: 5"), "is true"),
+        (
+            rows("pass", "pass", "rejected") + rows("unresolved", quantity="a bound"),
+            "is unresolved",
+        ),
         (rows("pass", source="Thm 2"), "Thm 2 is not in"),
         (rows("pass", quantity="mean"), "no check that begins 'variance'"),
         (rows("pass", telling=None), "clear of zero"),

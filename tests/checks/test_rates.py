@@ -147,3 +147,28 @@ def test_a_threshold_outside_its_bracket_is_caught():
     failures, stated = repeated("bracket", draws(1), 1, 300)
     assert (failures, stated) == (0, pytest.approx(0.01))
     assert [repeated("bracket", draws(1 + e), 1, 300)[0] for e in (stated, -stated)] == [300, 300]
+
+
+@pytest.mark.parametrize("runs", [15, 40, 300])
+@pytest.mark.parametrize("clump", [1, 5])
+def test_a_rare_count_raises_few_false_alarms(runs, clump):
+    """Without the allowance for unseen events, over a fifth of these would be alarms."""
+    rng, rates = np.random.default_rng(runs), np.geomspace(1e-7, 0.3, 2000)
+    events = rng.poisson(rates, (runs, rates.size))
+    counts = (events + rng.poisson((clump - 1) * events)).astype(float)
+    p_values = means.student(counts, clump * rates, means.unseen_steps(counts, 1))[2]
+    assert np.sum(p_values < findings.FALSE_ALARM) <= scipy.stats.binom.isf(LEVEL, 2000, 1e-4)
+
+
+def test_a_count_that_should_have_been_seen_still_fails():
+    n, checks = 200_000, sl.Checks()
+    shares = np.column_stack([(50_000 + np.arange(15)) / n, np.zeros(15)])
+    for last in 8e-8, 1e-3:
+        predicted = [shares[:, 0].mean(), last]
+        checks.mean("Unit inferred", f"{last}", shares, predicted, control="nearest")
+        checks.mean("Unit given", f"{last}", shares[:, 1], last, unit=1 / n)
+        checks.covariance("Variance", f"{last}", n * shares[:, 1], n * last * 10, unit=1)
+    checks.mean("Tosses", "heads", [0, 1] * 75, 0.9)
+    verdicts = checks.table.verdict[~checks.table.quantity.str.startswith("control")]
+    assert verdicts.tolist() == ["pass"] * 3 + ["FAIL"] * 4
+    assert checks.table.verdict[1] == "rejected"

@@ -72,7 +72,7 @@ def test_the_released_columns_come_first():
     checks.between("Source", "samples", [1, 1.1, 0.9] * 9, high=1.5)
     table = checks.table
     released = ["source", "quantity", "prediction", "estimate", "error", "verdict"]
-    assert list(table) == [*released, "resolution", "evidence"]
+    assert list(table) == [*released, "resolution", "evidence", "entry"]
     assert table[released].iloc[0].tolist() == [
         "Source", "mean", "10.000", "10.000", "± 0.029", "pass",
     ]  # fmt: skip
@@ -206,32 +206,71 @@ def with_a_close_control(effort):
     return checks
 
 
-def test_a_named_control_may_stay_unresolved_at_quick_effort():
-    checks = with_a_close_control("quick")
+@pytest.mark.parametrize("effort", ["quick", "full"])
+def test_with_an_effort_a_named_control_may_stay_unresolved(effort):
+    checks = with_a_close_control(effort)
     checks.report()
     assert checks.table.verdict.tolist() == ["pass", "unresolved"]
-    for shown in repr(checks), checks._repr_mimebundle_()[0]["text/html"]:
-        assert "at quick effort" in shown and "needs more runs" in shown
+    assert f"effort: {effort}" in repr(checks) and "too few to decide" in repr(checks)
 
 
-@pytest.mark.parametrize("effort", [None, "full"])
-def test_otherwise_it_must_be_rejected(effort):
+def test_otherwise_it_must_be_rejected():
     with pytest.raises(AssertionError, match="NOT REJECTED"):
-        with_a_close_control(effort).report()
-    assert ("effort" in repr(with_a_close_control(effort))) == bool(effort)
+        with_a_close_control(None).report()
+    assert "effort" not in repr(with_a_close_control(None))
+
+
+FAIR = pd.Series([0.5, 0.5])
+NORMAL = scipy.stats.norm.ppf(np.linspace(0.01, 0.99, 99))
 
 
 @pytest.mark.parametrize(
     "check",
     [
-        lambda c: c.mean("S", "q", [1, 1.1, 0.9, 1, 1], 2),
+        lambda c: c.mean("S", "q", [1, 2, 3], 2, control=("two", 2 + 1e-12)),
         lambda c: c.identity("S", "q", 1, 1, control=("the same formula", 1)),
+        lambda c: c.frequencies("S", "q", [0, 1] * 50, FAIR, control=("fair", FAIR[::-1])),
+        lambda c: c.distribution(
+            "S", "q", NORMAL, scipy.stats.norm(), control=("normal", scipy.stats.norm())
+        ),
     ],
 )
-def test_quick_effort_excuses_nothing_else(check):
-    check(checks := sl.Checks(effort="quick"))
-    with pytest.raises(AssertionError, match="1 of the checks went wrong"):
-        checks.report()
+def test_a_control_that_is_the_truth_is_reported_so(check):
+    check(checks := sl.Checks(effort="full"))
+    checks.report()
+    assert checks.table.verdict.tolist() == ["pass", "true here"]
+
+
+HALF, ALL, NONE = [True, False] * 10, [True] * 20, [False] * 20
+
+
+@pytest.mark.parametrize(
+    ("check", "verdict"),
+    [
+        (lambda c: c.mean("S", "q", [1, 1.1, 0.9, 1, 1], 2), "FAIL"),
+        (lambda c: c.between("S", "q", [1, 1.1, 0.9] * 9, high=1.01), "unresolved"),
+        (lambda c: c.between("S", "q", [1, 1.1, 0.9] * 9, high=0.8), "FAIL"),
+        (lambda c: c.between("S", "q", 1, high=1), "FAIL"),
+        (lambda c: c.bracket("S", "q", [0, 2], [NONE, HALF], 1), "unresolved"),
+        (lambda c: c.bracket("S", "q", [0, 2], [ALL, ALL], 1), "FAIL"),
+        (lambda c: c.bracket("S", "q", [0, 2], [NONE, HALF], 3), "FAIL"),
+    ],
+)
+def test_an_effort_excuses_only_what_the_runs_cannot_decide(check, verdict):
+    check(lenient := sl.Checks(effort="quick"))
+    check(strict := sl.Checks())
+    assert (*lenient.table.verdict, *strict.table.verdict) == (verdict, "FAIL")
+
+
+def test_a_broken_hypothesis_is_said_and_listed_until_it_holds(capsys):
+    checks = sl.Checks()
+    assert checks.applies("Thm 1", "R0 > 1", np.False_, "R0 = 0.8") is False
+    assert capsys.readouterr().out == "Skipped: Thm 1 needs R0 > 1, but here R0 = 0.8.\n"
+    checks.report()
+    assert checks.table.verdict.tolist() == ["skipped"]
+    assert checks.applies("Thm 1", "R0 > 1", True) and checks.table.empty
+    with pytest.raises(TypeError, match="holds must be True or False"):
+        checks.applies("Thm 1", "R0 > 1", 0.8)
 
 
 def test_effort_changes_no_test_and_no_resolution():

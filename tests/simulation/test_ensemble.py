@@ -5,7 +5,7 @@ import networkx as nx
 import numpy as np
 import pytest
 import scipy
-from models import sir
+from models import seir, sir
 
 import sirlib as sl
 
@@ -119,3 +119,33 @@ def test_bad_values_are_refused(model, options, message):
 def test_bad_types_are_refused(options):
     with pytest.raises(TypeError, match=next(iter(options))):
         sl.simulate(sir(), 10, **options)
+
+
+@pytest.mark.parametrize("model", [sir(infected=0.05), seir(infected=0.05)], ids=["SIR", "SEIR"])
+def test_arrays_and_incidence_count_the_recorded_cases(model):
+    times = [0, 0.5, 2, 100]
+    ensemble = sl.simulate(model, 300, runs=3, times=times, transmissions=True, seed=1)
+    assert ensemble.array(["I", "S"])[2, 1].tolist() == [*ensemble.paths.loc[(2, 0.5), ["I", "S"]]]
+    assert ensemble.array("S").shape == (3, 4) and ensemble.array(["S"]).shape == (3, 4, 1)
+    ensemble.array("S")[:] = 0  # a copy, so the paths stay
+    for run, cases in ensemble.transmissions.groupby("run"):
+        counted = np.histogram(cases.infection_time[cases.infector.notna()], times)[0]
+        assert ensemble.incidence().cases[run].to_dict() == dict(
+            zip(times[1:], counted, strict=True)
+        )
+
+
+@pytest.mark.parametrize(
+    ("times", "ask", "message"),
+    [
+        (None, lambda e: e.array("S"), "array needs paths"),
+        (None, lambda e: e.incidence(), "incidence needs paths"),
+        ([1], lambda e: e.incidence(), "two or more recorded times"),
+        ([1], lambda e: e.array(["S", "E"]), "each of `of` must be"),
+        ([1], lambda e: e.array([]), "each of `of` must be"),
+        ([1], lambda e: e.array(0), "each of `of` must be"),
+    ],
+)
+def test_arrays_and_incidence_say_what_they_lack(times, ask, message):
+    with pytest.raises((ValueError, TypeError), match=message):
+        ask(sl.simulate(sir(), 50, times=times, seed=1))

@@ -49,6 +49,8 @@ def execute(chapter: Chapter, timeout: int, **variables: str) -> Run:
     manager = AsyncKernelManager(kernel_spec_manager=specs, transport_encryption="auto")
     # Timings would go into each cell's metadata, which jupyter-cache hashes.
     options = {"timeout": timeout, "allow_errors": True, "record_timing": False}
+    # myst-nb would merge a cell's printed pieces into the first, and still store the later ones.
+    options["coalesce_streams"] = True
     client = NotebookClient(notebook, manager, extra_arguments=FORMATS, **options)
     start, stopped = time.time(), []
     try:

@@ -1,5 +1,6 @@
 """A resolved page as the Markdown that plain Jupyter renders."""
 
+import posixpath
 import re
 from collections.abc import Iterable
 from urllib.parse import urljoin
@@ -84,7 +85,7 @@ class Markdown:
                 return f"**{self.inline(node.children)}**"
             case nodes.reference():
                 words, address = self.inline(node.children), self._address(node)
-                return f"[{words}]({address})" if address else words
+                return f"[{words}]({address})" if address else self._cited(node, words)
             case nodes.inline() | nodes.target():
                 return self.inline(node.children)
         raise self._unknown(node)
@@ -97,6 +98,22 @@ class Markdown:
         if addresses.site() and address.partition("#")[0]:
             return urljoin(f"{addresses.site()}/{self.page}.html", address)
         return ""
+
+    def _cited(self, reference: nodes.reference, words: str) -> str:
+        """The words of a link that can lead nowhere. A bare title would not read as a name."""
+        file, _, anchor = reference.get("refuri", "").partition("#")
+        page, anchor = self.page, anchor or reference.get("refid")
+        if file:
+            page = posixpath.normpath(posixpath.join(page, "..", file)).removesuffix(".html")
+        if page not in self.env.titles:
+            return words
+        text, chapter = reference.astext(), boxes.chapter(self.env, page)
+        if text == self.env.titles[page].astext():
+            return f"Chapter {chapter}, “{words}”" if chapter else f"“{words}” in the book"
+        if (page, anchor, text) in self.env.get_domain("std").labels.values():
+            elsewhere = f"Chapter {chapter}" if chapter else "the book"
+            return f"“{words}” in {'this notebook' if page == self.page else elsewhere}"
+        return words
 
     def _number(self, counter: str, node: nodes.Element) -> str:
         return boxes.number(self.env, self.page, counter, node["ids"][0])

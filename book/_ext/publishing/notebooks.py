@@ -69,9 +69,12 @@ class Chapter:
 
     def _code(self, node: nodes.Element) -> Iterator[NotebookNode]:
         cell = self.run.cells[node["cell_index"]]
-        hidden = FOLDED if node.get("hide_mode") else {}
+        metadata: dict[str, Any] = FOLDED if node.get("hide_mode") else {}
         outputs = [_stored(output) for output in cell.outputs]
-        yield new_code_cell(code.standalone(cell.source), metadata=hidden, outputs=outputs)
+        if _holds_parameters(cell):
+            yield new_markdown_cell("### Parameters")  # for the note's link, and Jupyter's contents
+            metadata = {"tags": ["parameters"]}
+        yield new_code_cell(code.standalone(cell.source), metadata=metadata, outputs=outputs)
         for figure in node.findall(nodes.figure):
             yield new_markdown_cell(self.markdown.caption(figure))
 
@@ -119,14 +122,21 @@ class Chapter:
             book = f"[{book}]({addresses.site()}/{self.page}.html)"
         if addresses.repository():
             install = f"`pip install git+{addresses.repository()}`"
+        own = ""
+        if any(map(_holds_parameters, self.run.cells)):
+            own = "To use your own numbers, change the cell under [Parameters](#Parameters). "
         return (
             f"> **Running this notebook.** It is a page of {book}, and needs only the package "
-            f"sirlib {sirlib.__version__}, which you get with {install}. Run all cells in order; "
-            "click a folded one to read it. The numbers in the text and the solutions are from "
-            "the book's own run, and stay as they are when you change a parameter. The stored "
+            f"sirlib {sirlib.__version__}, which you get with {install}. {own}Run all cells in "
+            "order; click a folded one to read it. The text and the solutions describe the "
+            "book's own run, and stay as they are when you change a parameter. The stored "
             f"outputs were made at {effort()} effort. A rerun is at quick effort, which takes "
             "fewer runs, unless you first enter `%env SIRLIB_BOOK_EFFORT=full` in a cell."
         )
+
+
+def _holds_parameters(cell: NotebookNode) -> bool:
+    return "parameters" in cell.metadata.get("tags", [])
 
 
 def _is_cell(node: nodes.Node) -> bool:
