@@ -81,7 +81,9 @@ def horizon(model: sl.Epidemic, n: int | None = None, left: float = 0.01) -> flo
     few cases needs `n`, and is followed from one case in n. A run may be later than that.
     """
     if not model.infected:
-        model = dataclasses.replace(model, infected=1 / n, index_cases=None, index_degrees=None)
+        immune = model.recovered
+        infected = (lambda k: (1 - immune(k)) / n) if callable(immune) else 1 / n
+        model = dataclasses.replace(model, infected=infected, index_cases=None, index_degrees=None)
     endless = isinstance(model, sl.SI) or getattr(model, "recovery_rate", None) == 0
     whole, size = isinstance(model, sl.ReedFrost), sl.final_size(model)
     span = 10.0 if whole else 1 / (model.infection_rate or 1)

@@ -1,0 +1,43 @@
+"""The chapters' helpers that make grids follow from the model."""
+
+import numpy as np
+import pytest
+
+import booktools as bt
+import sirlib as sl
+
+LAW = sl.Poisson(5)
+MODELS = {
+    "SIR": lambda u: sl.SIR(LAW, infection_rate=u, recovery_rate=u, infected=0.01),
+    "subcritical": lambda u: sl.SIR(LAW, infection_rate=u / 1000, recovery_rate=u, infected=0.01),
+    "no infection": lambda u: sl.SIR(LAW, infection_rate=0, recovery_rate=u, infected=0.01),
+    "SEIR": lambda u: sl.SEIR(
+        LAW, infection_rate=u, recovery_rate=u, latent_period=sl.Gamma(2, 3 / u), infected=0.01
+    ),
+}
+
+
+@pytest.mark.parametrize("unit", [1e-3, 50])
+@pytest.mark.parametrize("name", MODELS)
+def test_the_horizon_is_where_a_hundredth_of_the_cases_are_left(name, unit):
+    model = MODELS[name](unit)
+    left = 1 - sl.limit(model, bt.horizon(model) * np.array([0.85, 1])).R / sl.final_size(model)
+    assert left.iloc[0] > 0.01 >= left.iloc[1]
+
+
+def test_without_recovery_it_counts_the_infections_to_come():
+    model = sl.SI(sl.Regular(2), infection_rate=1, infected=0.5)
+    S = sl.limit(model, bt.horizon(model) * np.array([0.85, 1])).S
+    assert S.iloc[0] > 0.005 >= S.iloc[1]
+
+
+def test_from_a_few_cases_it_grows_with_log_n():
+    model = sl.SIR(LAW, infection_rate=1, recovery_rate=1, recovered=lambda k: float(k > 8))
+    later = bt.horizon(model, 10**8) - bt.horizon(model, 10**4)
+    assert later == pytest.approx(np.log(10**4) / sl.growth_rate(model), abs=1)  # two digits
+
+
+def test_the_degrees_that_matter_hold_nearly_all_half_edges():
+    assert bt.degrees_of(sl.Regular(700))[-1] == 700
+    k = bt.degrees_of(law := sl.NegativeBinomial(100, 0.5))
+    assert k @ law.pmf(k) == pytest.approx(100, rel=2e-9)
