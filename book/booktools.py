@@ -218,7 +218,8 @@ def slope_plot(
     x = np.log(list(sizes))
     fitted, intercept, error, _ = fit_slope(x, groups)
     centre = np.average(x, weights=[len(group) for group in groups])
-    label = f"{name}: {fitted:.3f} ± {error:.3f}, theory {slope:.3f}"
+    digits = max(1 - math.floor(math.log10(error)), 0)
+    label = f"{name}: {fitted:.{digits}f} ± {error:.{digits}f}, theory {slope:.{digits}f}"
     dots(ax, list(sizes), groups, color=colour, label=label)
     ax.plot(list(sizes), intercept + fitted * centre + slope * (x - centre), color=colour, lw=1)
     ax.set(xscale="log", xlabel="number of vertices $n$")

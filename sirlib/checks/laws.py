@@ -8,6 +8,7 @@ import pandas as pd
 import scipy
 from numpy.typing import ArrayLike
 
+from sirlib._arguments import Floats
 from sirlib.checks import findings
 from sirlib.checks.findings import (
     POWER,
@@ -47,7 +48,7 @@ def frequencies(samples: ArrayLike, law: pd.Series) -> Finding:
     if (1 - common.sum()) * values.size < 20 and len(common):
         common = common.drop(common.idxmin())
     if len(common) == 0:
-        raise ValueError("frequencies needs two values that are each expected 20 times")
+        return _likeliest(values, law)
     counted = pd.Series(values).value_counts()
     seen = counted.reindex(common.index.astype(float), fill_value=0).to_numpy()
     expected = values.size * np.append(common, 1 - common.sum())
@@ -58,6 +59,17 @@ def frequencies(samples: ArrayLike, law: pd.Series) -> Finding:
     # Misplacing a probability δ makes the noncentrality at least 4 δ² runs, by Cauchy–Schwarz.
     noncentrality = scipy.special.chndtrinc(bound, len(common), 1 - POWER)
     return single(entry, distance < bound, Resolution(math.sqrt(noncentrality / values.size) / 2))
+
+
+def _likeliest(values: Floats, law: pd.Series) -> Finding:
+    """The exact test of the likeliest values taken together, which hold about half of the law."""
+    if law.empty:
+        raise ValueError("frequencies needs the probability of at least one value")
+    ranked = law.sort_values(ascending=False, kind="stable")
+    likeliest = ranked.iloc[: np.searchsorted(ranked.cumsum(), 0.5) + 1]
+    return proportion(np.isin(values, likeliest.index), min(likeliest.sum(), 1))._replace(
+        nearest=None
+    )
 
 
 def distribution(samples: ArrayLike, law: Any) -> Finding:

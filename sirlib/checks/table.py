@@ -193,7 +193,8 @@ class Checks:
         """Test the frequency of each value in a Series of probabilities, and of all others.
 
         Values expected under 20 times count among the others. The resolution is the total
-        probability that the prediction puts in the wrong place.
+        probability that the prediction puts in the wrong place. If that leaves nothing to compare,
+        `proportion` tests the likeliest values together.
         """
         self._add(source, quantity, laws.frequencies, samples, predicted, control, control_samples)
 

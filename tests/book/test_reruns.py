@@ -4,6 +4,7 @@ The executed notebooks are left in `_build/reruns`, so that their figures can be
 """
 
 import ast
+import re
 import tomllib
 from pathlib import Path
 
@@ -104,6 +105,6 @@ def test_a_chapter_runs_with_other_parameters(name, setting):
     assert "RuntimeWarning" not in printed and "nan" not in printed.lower().split()
     notes = [output.get("metadata", {}).get("sirlib", {}) for output in outputs]
     rows = [row for note in notes for row in note.get("checks", [])]
-    skipped = {row["source"] for row in rows if row["verdict"] == "skipped"}
-    assert skipped == set(expected.get("skipped", []))
+    skipped = re.findall(r"^Skipped: (.+?) needs ", printed, re.MULTILINE)
+    assert set(skipped) == set(expected.get("skipped", []))
     assert any(row["verdict"] == "pass" for row in rows)

@@ -278,3 +278,10 @@ def test_effort_changes_no_test_and_no_resolution():
     assert quick.equals(full)
     with pytest.raises(ValueError, match='"quick" or "full"'):
         sl.Checks(effort="fast")
+
+
+@pytest.mark.parametrize("law", [pd.Series([0.999, 0.001]), pd.Series(np.full(100, 0.01))])
+def test_frequencies_that_are_too_rare_for_chi_square_are_pooled(law):
+    checks, samples = sl.Checks(), np.random.default_rng(1).choice(law.index, 300, p=law)
+    checks.frequencies("S", "q", samples, law, control_samples=("all 99", np.full(300, 99)))
+    assert checks.table.verdict.tolist() == ["pass", "rejected"]
