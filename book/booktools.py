@@ -57,12 +57,6 @@ def quote(**numbers: float) -> None:
         glue(name, float(number), display=False)
 
 
-def shares(ensemble: sl.Ensemble, of: str | Sequence[str]) -> np.ndarray:
-    """Counts divided by n, as an array (runs, times) for one name or (runs, times, names)."""
-    values = ensemble.paths[of if isinstance(of, str) else list(of)].to_numpy() / ensemble.n
-    return values.reshape(len(ensemble.summary), -1, *values.shape[1:])
-
-
 def degrees_of(law: sl.DegreeLaw) -> np.ndarray:
     """0, 1, 2, … up to a degree beyond which lie a billionth of the half-edges, or 100,000."""
     k = np.arange(10**5 + 1)
