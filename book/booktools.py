@@ -139,6 +139,75 @@ def slope_plan(smallest: int, runs: int) -> dict[int, int]:
     return {smallest: 5 * runs, 5 * smallest: max(runs // 5, 20), 25 * smallest: runs}
 
 
+def hubs_matter(model: sl.Epidemic, n: int) -> bool:
+    """Whether a few hubs make the growth rate differ much between graphs of n vertices."""
+    second, fourth = model.network.moment(2), model.network.moment(4)
+    return not 100 * fourth < n * (second * (1 - 1 / sl.r0(model))) ** 2
+
+
+def rare_share(law: sl.DegreeLaw, n: int) -> float:
+    """The fraction of R0 that comes from about the three largest degrees among n vertices."""
+    k = degrees_of(law)
+    k = k[n * (1 - np.cumsum(law.pmf(k)) + law.pmf(k)) >= 3]
+    return 1 - law.pmf(k) @ (k * (k - 1.0)) / (law.moment(2) - law.moment(1))
+
+
+def shortfall(model: sl.Epidemic, n: int, weak: bool = False, whole: bool = False) -> str:
+    """Why n vertices are too few to show a duration's limit, or "". These are rules of thumb.
+
+    `weak` is for weak extinction, and `whole` for the duration's whole distribution.
+    """
+    law, end = model.network, sl.end_phase(model)
+    chance = sl.outbreak_probability(dataclasses.replace(model, index_cases=1))
+    # Near the threshold, this compares n (R0 − 1)³ with a constant.
+    if n * sl.final_size(model) * (1 - end.r0) < max(1000 / chance, 200 * model.index_cases):
+        return "the peak is too low beside the start"
+    # On a Poisson graph, this asks for 50 survivors.
+    edges_left = n * law.moment(1) * end.neighbour_escapes**2
+    if weak and edges_left <= 50 * end.r0 / model.transmissibility:
+        return "too few survive to carry the last chains"
+    if whole:
+        return "a few hubs decide the growth rate" if hubs_matter(model, n) else ""
+    k = degrees_of(law)  # we keep those that about 20 graphs would show
+    k = k[: np.searchsorted(np.cumsum(law.pmf(k)), 1 - 1 / (20 * n)) + 1]
+    seen = dataclasses.replace(model, network=sl.Tabulated(dict(zip(k, law.pmf(k), strict=True))))
+    if sl.r0(seen) <= 1 or abs(sl.decay_rate(seen) / sl.decay_rate(model) - 1) > 0.02:
+        return "α* depends on hubs that are too rare to appear"
+    return ""
+
+
+def enlarged(
+    checks: sl.Checks, source: str, purpose: str, model: sl.Epidemic, plan: dict[int, int],
+    weak: bool = False, whole: bool = False,
+) -> dict[int, int]:  # fmt: skip
+    """The plan, with up to 16 times the vertices and fewer runs if need be. Empty if that fails."""
+    for factor in (1, 2, 4, 8, 16):
+        if not (reason := shortfall(model, factor * min(plan), weak, whole)):
+            break
+    found = f"{reason}, even at n = {factor * min(plan):,}"
+    if not checks.applies(source, f"a large enough n for {purpose}", not reason, found):
+        return {}
+    if factor > 1:
+        print(f"For {purpose}, this model needs {factor} times the planned n.")
+    fewest = 300 if whole else 15
+    spare = round(20 / sl.outbreak_probability(model)) - 20  # to make up for minor outbreaks
+    return {n * factor: max(runs // factor, min(runs, fewest)) + spare for n, runs in plan.items()}
+
+
+def fading(model: sl.Epidemic, plan: dict[int, int]) -> float:
+    """How much the leftovers of the middle phase add to the slope of T*, at a plan's sizes."""
+    # duration_law needs bounded degrees. No hub survives, so smaller hubs can replace them.
+    law = model.network
+    k = degrees_of(law)[: 200 + 2 * round(law.moment(1))]
+    weights = law.pmf(k)
+    weights[-1] += max(law.moment(1) - k @ weights, 0) / k[-1]
+    bounded = sl.Tabulated(dict(zip(k, weights, strict=True)))
+    late = dataclasses.replace(model, network=bounded, infected=1e-6, index_cases=None)
+    means = [sl.duration_law(late, n, extinction="strong").mean() for n in plan]
+    slope = np.polyfit(np.log(list(plan)), means, 1, w=np.sqrt(list(plan.values())))[0]
+    return slope - sl.duration_constant(late, extinction="strong")
+
+
 def extinction_times(
     model: sl.Epidemic, plan: dict[int, int], kind: str, rng: np.random.Generator
 ) -> list[pd.Series]:
