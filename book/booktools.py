@@ -6,6 +6,7 @@ import html
 import io
 import math
 import os
+import re
 import zlib
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -61,6 +62,12 @@ def degrees_of(law: sl.DegreeLaw) -> np.ndarray:
     """0, 1, 2, … up to a degree beyond which lie a billionth of the half-edges, or 100,000."""
     k = np.arange(10**5 + 1)
     return k[: np.searchsorted(np.cumsum(k * law.pmf(k)), (1 - 1e-9) * law.moment(1)) + 1]
+
+
+def short_name(law: sl.DegreeLaw, longest: int = 26) -> str:
+    """Such as Poisson(5), for a title or a row of checks."""
+    name = re.sub(r"\w+=", "", str(law))
+    return name if len(name) <= longest else "the chosen degrees"
 
 
 def by_degree(share: float | Callable[[int], float], degrees: np.ndarray) -> np.ndarray:
