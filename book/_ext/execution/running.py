@@ -6,6 +6,7 @@ import time
 from collections.abc import Iterator
 from functools import partial
 from multiprocessing.pool import ThreadPool
+from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from jupyter_client import AsyncKernelManager
@@ -55,7 +56,11 @@ def execute(chapter: Chapter, timeout: int, **variables: str) -> Run:
     start, stopped = time.time(), []
     try:
         environment = ONE_THREAD | os.environ | variables
-        client.execute(cwd=chapter.path.parent, env=environment, cleanup_kc=True)
+        with TemporaryDirectory() as folder:
+            # A TCP port that was free when it was chosen can be taken before the kernel binds it.
+            if os.name == "posix":
+                manager.transport, manager.ip = "ipc", os.path.join(folder, "kernel")
+            client.execute(cwd=chapter.path.parent, env=environment, cleanup_kc=True)
     except (TimeoutError, RuntimeError) as error:  # a cell took too long, or the kernel died
         stopped = [f"with {type(error).__name__}: {error}"]
     errors = [
