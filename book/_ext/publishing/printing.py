@@ -128,11 +128,12 @@ class Print(SphinxPostTransform):
 
     def _box(self, page: str, box: nodes.Element) -> list[nodes.Node]:
         style = box.get("realtype", "exercise")
-        heading = nodes.paragraph("", "", _inline_tex(r"\bookheading{"))
+        label = nodes.target(ids=box["ids"][:1])  # any others have targets of their own
+        # Within the heading, since a page break before it would lose the label.
+        heading = nodes.paragraph("", "", label, _inline_tex(r"\bookheading{"))
         heading += [*boxes.heading(self.env, page, box), _inline_tex("}")]
         begin = tex(rf"\begin{{bookbox}}{{{style}}}")
-        label = nodes.target(ids=box["ids"][:1])  # any others have targets of their own
-        return [begin, label, heading, *boxes.contents(box), tex(r"\end{bookbox}")]
+        return [begin, heading, *boxes.contents(box), tex(r"\end{bookbox}")]
 
     def _take_solutions(self, page: nodes.Element) -> list[nodes.section]:
         name = page["docname"]
