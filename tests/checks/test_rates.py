@@ -76,7 +76,8 @@ def test_false_alarms_come_once_in_ten_thousand(law, runs):
     rng, alarms = np.random.default_rng(3), 0
     for _ in range(300):
         samples = law.rvs((runs, 1000), random_state=rng)
-        alarms += int(np.sum(means.student(samples, law.mean())[2] < findings.FALSE_ALARM))
+        p_values = means.student(samples, law.mean(), np.zeros(1000))[2]  # no count is rare
+        alarms += int(np.sum(p_values < findings.FALSE_ALARM))
     assert_rate(alarms, 300_000, 1e-4)
 
 
