@@ -99,8 +99,10 @@ def judge(
 
     def entry(i: np.intp) -> Entry:
         error = errors[i]
-        digits = 1 - math.floor(math.log10(error)) if 0 < error < math.inf else 99
-        form, rough = (f".{max(digits, 0)}f",) * 2 if digits <= 9 else (".9g", ".2g")
+        if 1e-8 <= error < math.inf:  # as far as the error's second digit
+            form = rough = f".{max(1 - math.floor(math.log10(error)), 0)}f"
+        else:
+            form, rough = ".9g", ".2g"
         gap = difference(estimates[i], predicted[i])
         if error > 1e-12 * abs(estimates[i]):
             gap += f", or {abs(estimates[i] - predicted[i]) / error:.1f} standard errors"

@@ -85,7 +85,8 @@ class Checks:
             controls["nearest"] = f"moved by {move}", test(samples, found.nearest), ""
         elif control is not None:
             name, wrong = _named("control", control, "a wrong prediction")
-            finding, same = test(samples, wrong), entries.same(wrong, predicted, samples)
+            finding = test(samples, wrong)
+            same = lenient and finding.agrees and entries.same(wrong, predicted, samples)
             controls[f"prediction {name}"] = name, finding, "true here" if same else excuse
         if control_samples is not None:
             name, others = _named("control_samples", control_samples, "their samples")
