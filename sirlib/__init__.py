@@ -18,6 +18,7 @@ from sirlib.limits.fluctuations import covariance
 from sirlib.limits.forms import changed_time_limit, integral_forms, volz
 from sirlib.limits.mixing import uniform_mixing
 from sirlib.limits.offspring import generation_size_law, offspring_law, small_outbreak_law
+from sirlib.limits.ranges import RangeWarning
 from sirlib.limits.rates import decay_rate, duration_constant, growth_rate, tail_condition
 from sirlib.limits.size_variance import final_size_variance
 from sirlib.limits.three_counts import pair_approximation, three_count_limit
@@ -60,6 +61,7 @@ __all__ = [
     "NegativeBinomial",
     "Poisson",
     "PowerLaw",
+    "RangeWarning",
     "ReedFrost",
     "Regular",
     "SEIR",
