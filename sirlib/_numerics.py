@@ -30,8 +30,14 @@ def unit_root(decreasing: Callable[[float], float]) -> float:
 
 def until(condition: Callable[[float, Floats], float]) -> Any:
     """An event for `follow`, which stops it where `condition` crosses zero."""
-    condition.terminal = True  # type: ignore[attr-defined]
-    return condition
+    seen: dict[float, float] = {}
+
+    def event(time: float, state: Floats) -> float:
+        # scipy asks again at a step's ends, from an interpolant whose error can change the sign.
+        return seen.setdefault(time, condition(time, state))
+
+    event.terminal = True  # type: ignore[attr-defined]
+    return event
 
 
 class SolverFailure(ValueError):

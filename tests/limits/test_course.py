@@ -92,3 +92,9 @@ def test_the_other_forms_have_the_same_solution():
 def test_bad_input(model, times, s0, message):
     with pytest.raises(ValueError, match=message):
         sl.limit(model, times, s0=s0)
+
+
+@pytest.mark.parametrize("s0", [0.99, 0.9999, 0.999999, 1 - 1e-9])
+def test_time_0_may_come_early_in_a_fast_epidemic(s0):
+    course = sl.limit(sir(sl.Poisson(15), infection_rate=0.5), [0], s0=s0)
+    assert 1 - course.S.iloc[0] == pytest.approx(1 - s0, rel=1e-6)
