@@ -1,5 +1,7 @@
 """Exact simulation and limit theorems for epidemics on random graphs with given degrees."""
 
+from sirlib import _pickles
+from sirlib._pickles import _blank as _blank
 from sirlib.checks import Checks
 from sirlib.comparison import Comparison, compare
 from sirlib.limits.branching import outbreak_probability
@@ -34,7 +36,7 @@ from sirlib.model.degrees import (
     Regular,
     Tabulated,
 )
-from sirlib.model.epidemics import SEIR, SI, SIR, Epidemic, ReedFrost, edgewise
+from sirlib.model.epidemics import SEIR, SI, SIR, Epidemic, ReedFrost, _Edgewise, edgewise
 from sirlib.model.graph import Graph
 from sirlib.model.periods import Constant, Exponential, Gamma
 from sirlib.plots import plot_band, plot_ellipses
@@ -106,3 +108,7 @@ __all__ = [
     "uniform_mixing",
     "volz",
 ]
+
+_pickles.pickle_by_name(
+    [_Edgewise, *(globals()[name] for name in __all__ if isinstance(globals()[name], type))]
+)

@@ -63,8 +63,6 @@ class Checks:
     '5.2%'
     """
 
-    _effort: str | None = None  # older pickles have none
-
     def __init__(self, *, effort: Literal["quick", "full"] | None = None) -> None:
         if effort not in (None, "quick", "full"):
             raise ValueError(f'effort must be "quick" or "full", got {check.shown(effort)}')
@@ -72,6 +70,10 @@ class Checks:
         # Keyed, so that running a notebook's cell again replaces its rows.
         self._rows: dict[tuple[str, str, str], Row] = {}
         self._resolutions: dict[tuple[str, str], float] = {}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """An older pickle lacks some attributes."""
+        vars(self).update(vars(Checks()) | state)
 
     def _add(
         self, source: str, quantity: str, test: Test, samples: Any, predicted: Any,
@@ -261,8 +263,13 @@ class Checks:
 
     def resolution(self, source: str, quantity: str) -> float:
         """A check's resolution as a number: 0.05 where the table has 5% or 0.05."""
-        if (source, quantity) not in self._resolutions:
+        if (source, quantity, "") not in self._rows:
             raise ValueError(f"there is no check of {quantity!r} under {source!r}")
+        if (source, quantity) not in self._resolutions:
+            raise ValueError(
+                f"the check of {quantity!r} under {source!r} was stored by a release that kept no "
+                "resolutions; run it again"
+            )
         return self._resolutions[source, quantity]
 
     @property
@@ -292,7 +299,8 @@ class Checks:
             raise AssertionError(failures)
 
     def __repr__(self) -> str:
-        table = self.table.replace({"verdict": explanations.SHOWN_AS})
+        table = self.table
+        table["verdict"] = [explanations.SHOWN_AS.get(word, word) for word in table.verdict]
         key = explanations.key(list(self._rows.values()), self._effort)
         return "\n".join([table.to_string(index=False), "", *map(" ".join, key)])
 

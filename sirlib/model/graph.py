@@ -59,8 +59,9 @@ class Graph:
         if self._weights is not None:
             self._weights.setflags(write=False)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Graph, (self._offsets, self._neighbours, self._labels, self._weights)
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.__post_init__()  # a copy of an array can be written to
 
     @classmethod
     def from_edges(cls, edges: Any, n: int | None = None, *, weights: Any = None) -> Graph:
@@ -220,7 +221,9 @@ def find_vertices(graph: Graph, argument: str, labels: Iterable[Hashable]) -> In
 
 def label_index(labels: Iterable[Hashable]) -> pd.Index:
     """An index that leaves labels as they are, tuples and very large ints included."""
-    return pd.Index(np.fromiter(labels, dtype=object), dtype=object, tupleize_cols=False)
+    values = np.fromiter(labels, dtype=object)
+    # Given `object` and not a dtype, pandas would swap the process's warning filters for a moment.
+    return pd.Index(values, dtype=values.dtype, tupleize_cols=False)
 
 
 def _as_pairs(edges: Any) -> np.ndarray:
