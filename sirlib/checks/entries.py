@@ -32,7 +32,10 @@ def describe(place: int, labels: Labels) -> str:
 def same(control: Any, predicted: Any, samples: Any) -> bool:
     """Whether two predictions agree but for rounding and the error of a numerical solver."""
     if isinstance(control, pd.Series) and isinstance(predicted, pd.Series):
-        control, predicted = control.align(predicted, fill_value=0)
+        # `align` would capture the warnings of every thread, and could keep them for good.
+        both = control.index.union(predicted.index, sort=False)
+        if not control.index.equals(predicted.index):
+            control, predicted = (side.reindex(both, fill_value=0) for side in (control, predicted))
     first, second = (
         np.ravel(side.cdf(samples) if hasattr(side, "cdf") else side).astype(float)
         for side in (control, predicted)

@@ -49,8 +49,8 @@ def frequencies(samples: ArrayLike, law: pd.Series) -> Finding:
         common = common.drop(common.idxmin())
     if len(common) == 0:
         return _likeliest(values, law)
-    counted = pd.Series(values).value_counts()
-    seen = counted.reindex(common.index.astype(float), fill_value=0).to_numpy()
+    ordered, wanted = np.sort(values), common.index.to_numpy().astype(float)
+    seen = np.searchsorted(ordered, wanted, "right") - np.searchsorted(ordered, wanted, "left")
     expected = values.size * np.append(common, 1 - common.sum())
     distance = np.sum((np.append(seen, values.size - seen.sum()) - expected) ** 2 / expected)
     bound = scipy.stats.chi2.isf(findings.FALSE_ALARM, len(common))

@@ -4,8 +4,8 @@ Their reported moments and the ends of their supports are not relied on.
 """
 
 import math
+import re
 import sys
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -20,6 +20,9 @@ from sirlib._arguments import Floats
 
 MOST_ATOMS = 2**20
 _NEW_NAMES = {"sf": "ccdf", "ppf": "icdf", "isf": "iccdf"}
+# Families, in either style, whose quantiles come from a search in Boost that warns or raises far in
+# a tail. No filter can hide a warning safely on threads.
+_FRAIL_QUANTILES = re.compile(r"\b(beta|betaprime|invgauss|inversegaussian|wald)(\(|$)", re.I)
 
 # The tail rate of scipy's families at scale 1, from their shape parameters.
 _TAIL_RATES: dict[str, Any] = {
@@ -64,9 +67,22 @@ class ScipyLaw:
     def __call__(self, method: str, *points: ArrayLike) -> Any:
         """A method by its classic name. Far in a tail they overflow, to the right limit."""
         name = _NEW_NAMES.get(method, method) if self.new_style else method
-        with np.errstate(all="ignore"), warnings.catch_warnings():
-            warnings.simplefilter("ignore")
+        with np.errstate(all="ignore"):
             return np.asarray(getattr(self.given, name)(*points), dtype=float)
+
+    def quantiles(self, chances: ArrayLike, *, upper: bool) -> Floats:
+        """The points of a continuous law that have these chances below them, or above them."""
+        if not _FRAIL_QUANTILES.search(self.name):
+            return self("isf" if upper else "ppf", chances)
+        # Positive floats are in the order of their bits, so 63 halvings find the very float.
+        ends = self("support").clip(1e-300, 1e300).view(np.int64)
+        low, high = (np.full(np.shape(chances), end) for end in ends)
+        while (high - low > 1).any():
+            middle = low + (high - low) // 2
+            tail = self("sf" if upper else "cdf", middle.view(float))
+            short = tail > chances if upper else tail < chances
+            low, high = np.where(short, middle, low), np.where(short, high, middle)
+        return (high if upper else low).view(float)
 
     @cached_property
     def discrete(self) -> bool:

@@ -102,14 +102,15 @@ class ContinuousPeriod(ScipyPeriod):
 
     @cached_property
     def breaks(self) -> Floats:
-        quantiles = np.fmin(self.law("isf", tanh_sinh(1 / 2)[0]), self.longest)
+        quantiles = np.fmin(self.law.quantiles(tanh_sinh(1 / 2)[0], upper=True), self.longest)
         return np.append(quantiles, self._range).clip(0)
 
     @cached_property
     def _range(self) -> tuple[float, float]:
-        low, high = self.law("ppf", _LEFT_OUT), self.law("isf", _LEFT_OUT)
-        high = self.longest if self.longest < math.inf else np.fmin(high, 1e300)
-        return float(np.fmax(low, 1e-300)), float(high)
+        low = float(np.fmax(self.law.quantiles(_LEFT_OUT, upper=False), 1e-300))
+        if self.longest < math.inf:
+            return low, self.longest
+        return low, float(np.fmin(self.law.quantiles(_LEFT_OUT, upper=True), 1e300))
 
     def _lengths(self, panel: float) -> tuple[Floats, Floats]:
         low, high = self._range
@@ -123,7 +124,8 @@ class ContinuousPeriod(ScipyPeriod):
     @cached_property
     def _with_far_tail(self) -> tuple[Floats, Floats]:
         (lengths, weights), (_, high) = self._body, self._range
-        lengths, logs = lengths[:-1], np.log(weights[:-1])
+        with np.errstate(divide="ignore"):
+            lengths, logs = lengths[:-1], np.log(weights[:-1])
         if high == self.longest:
             return lengths, logs
         far, far_logs = density_nodes(self.law, geometric_edges(high, 1e13 * high, _PANEL))
