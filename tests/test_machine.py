@@ -1,9 +1,12 @@
 """Machines unlike this one: small, shared, read-only or without a compiler."""
 
+import contextlib
 import os
+import runpy
 import shutil
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 import psutil
@@ -12,6 +15,7 @@ from models import sir
 
 import sirlib as sl
 from sirlib import _machine as machine
+from sirlib.simulation.graph import job as graph_job
 
 MODEL = "import sirlib as sl; m = sl.SIR(sl.Poisson(5), infection_rate=1, recovery_rate=1)\n"
 
@@ -66,6 +70,74 @@ def test_a_system_with_no_sysconf_groups_or_affinity(limits, monkeypatch):
     assert machine.available_cores() == cores
     with pytest.raises(ValueError, match="GB of memory"):
         sl.simulate(sir(), 100, runs=10**12)
+
+
+@pytest.fixture(params=["-v", "-d"])
+def ulimit(request):
+    """Sets a real limit on this process, so many bytes above what it is using."""
+    if sys.platform != "linux":
+        pytest.skip("only Linux enforces these limits")
+    import resource
+
+    kinds = {"-v": (resource.RLIMIT_AS, "vms"), "-d": (resource.RLIMIT_DATA, "data")}
+    kind, usage = kinds[request.param]
+    before = resource.getrlimit(kind)
+    sl.simulate(sir(), 10**4, method="graph", runs=2, transmissions=True)  # compile with no limit
+
+    @contextlib.contextmanager
+    def leaving(room):
+        used = getattr(psutil.Process().memory_info(), usage)
+        resource.setrlimit(kind, (used + int(room), before[1]))
+        try:
+            yield f"ulimit {request.param}"
+        finally:
+            resource.setrlimit(kind, before)
+
+    return leaving
+
+
+def test_a_job_that_fits_the_ulimit_but_not_what_it_leaves_is_refused(ulimit):
+    with ulimit(2e8) as name:
+        with pytest.raises(ValueError, match=f"226 MB of memory, and .*{name} .* leaves"):
+            sl.simulate(sir(), 2 * 10**6, method="graph")
+        with pytest.raises(ValueError, match=f"240 MB of memory, and .*{name} .* leaves"):
+            sl.configuration_graph(sl.Poisson(5), 4 * 10**6)
+
+
+def test_a_job_that_fits_under_a_ulimit_runs_on_fewer_threads(ulimit, monkeypatch):
+    monkeypatch.setattr(psutil.Process, "cpu_affinity", lambda _: range(64))
+    options = {"n": 10**6, "runs": 2, "method": "graph"}
+    with ulimit(2e8):
+        assert len(sl.simulate(sir(infection_rate=0), **options).summary) == 2
+        with pytest.raises(ValueError, match="226 MB .* fewer workers"):
+            sl.simulate(sir(), workers=2, **options)
+
+
+def test_transmissions_that_never_happen_need_no_room_under_a_ulimit(ulimit):
+    model = sir(sl.configuration_graph(sl.Poisson(5), 10**5), infection_rate=0)
+    with ulimit(2e8):
+        assert len(sl.simulate(model, runs=50, transmissions=True).transmissions) == 50
+
+
+@pytest.mark.parametrize(
+    ("owner", "name", "error"),
+    [(graph_job, "new_workspace", MemoryError), (threading.Thread, "start", RuntimeError)],
+)
+def test_running_out_in_spite_of_the_estimate_is_explained(monkeypatch, owner, name, error):
+    def fail(*_):
+        raise error
+
+    monkeypatch.setattr(owner, name, fail)
+    with pytest.raises(ValueError, match="about 113 MB of memory besides .* ran out"):
+        sl.simulate(sir(), 10**6, method="graph")
+
+
+@pytest.mark.parametrize("platform", ["win32", "darwin"])
+def test_the_guard_needs_no_resource_module_elsewhere(monkeypatch, platform):
+    monkeypatch.setattr(sys, "platform", platform)
+    monkeypatch.setitem(sys.modules, "resource", None)
+    with pytest.raises(ValueError, match="this machine has"):
+        runpy.run_path(machine.__file__)["require_memory"]("a job", 1e18)
 
 
 def python(code, cwd=None, before="", **variables):

@@ -73,18 +73,19 @@ def simulate(
         Also record who infected whom and when. This needs the graph method.
     workers
         The number of threads, by default one a core as far as memory allows. With an
-        `executor`, the number of its workers, each of which then gets four batches of runs.
+        `executor`, the number of its workers, each of which then gets up to four batches of runs.
     executor
         Any `concurrent.futures` executor, such as a Dask client's ``get_executor()``. The results
         are the same as without it. Unless `workers` is given, it gets up to 256 batches of runs,
-        and fewer if that would send it over 2 GB of copies of a graph.
+        and as few as 8 if more would send it over 250 MB of copies of a graph.
     progress
         Show a progress bar. By default one appears after two seconds in a terminal or notebook.
 
     Raises
     ------
     ValueError
-        If an argument does not apply to the model, or the job cannot fit in memory.
+        If an argument does not apply to the model, the job cannot fit in memory, or one run
+        would take more than 10¹³ steps, which is about a week.
 
     Examples
     --------
@@ -122,11 +123,11 @@ def run_request(request: Request, runs: int, method: str | None, workers: Worker
     require_compiler()
     runs, method = check.whole("runs", runs, 1), _choose_method(request, method)
     job, keep_cases = _METHODS[method].new_job(request), request.recording.transmissions
-    results = runs * (120.0 + 60 * job.times.size + 80 * job.n * keep_cases)
-    output = run_job(job, runs, workers, results)
-    cases = case_table(output, request.population.graph) if keep_cases else None
-    summary, sizes = summary_table(job, output)
-    return Runs(Ensemble(job.n, method, summary, path_table(job, output), cases), sizes)
+    job.require_end(request, runs)
+    with run_job(job, runs, workers, keep_cases) as output:
+        cases = case_table(output, request.population.graph) if keep_cases else None
+        summary, sizes = summary_table(job, output)
+        return Runs(Ensemble(job.n, method, summary, path_table(job, output), cases), sizes)
 
 
 def _population_size(

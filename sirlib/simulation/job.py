@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -63,6 +64,12 @@ class Output(NamedTuple):
         return Output(self.summary[first:last], self.paths[first:last], self.cases[first:last])
 
 
+def batches(runs: int, most: int) -> list[tuple[int, int]]:
+    """The bounds of at most so many nearly equal batches."""
+    count = min(runs, most)
+    return list(pairwise(runs * i // count for i in range(count + 1)))
+
+
 # Given the number of the first run, fills an output while watching a control array.
 Runner = Callable[[int, Output, Ints], None]
 
@@ -74,11 +81,13 @@ class Job:
     path_columns: tuple[str, ...]
     memory = 0.0  # bytes that each worker needs
     advice = ""  # for a user who lacks that memory
-    luggage = 0.0  # bytes of graph that travel with the job
     most_events = math.inf  # in a run, where a bound is known
 
     def __init__(self, request: Request) -> None:
         self.n, self.times, self.key = request.sampling.n, request.recording.times, request.key
+
+    def require_end(self, request: Request, runs: int) -> None:
+        """Refuse runs that would take weeks each. Where a graph is stored, memory bounds them."""
 
     def runner(self) -> Runner:
         """A function for one thread, which may keep working space between calls."""

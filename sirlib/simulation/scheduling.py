@@ -1,9 +1,10 @@
 """Spreading runs over threads or an executor, with progress."""
 
+import contextlib
 import sys
 from collections import deque
+from collections.abc import Iterator
 from concurrent.futures import Executor
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 from tqdm import tqdm
@@ -11,9 +12,9 @@ from tqdm import tqdm
 from sirlib import _arguments as check
 from sirlib._arguments import Ints
 from sirlib._console import in_notebook
-from sirlib._machine import available_cores, memory_size, require_memory
-from sirlib.simulation.executors import batch_count, run_elsewhere
-from sirlib.simulation.job import Job, Output
+from sirlib._machine import affordable_threads, available_cores, within_memory
+from sirlib.simulation.executors import run_elsewhere
+from sirlib.simulation.job import Job, Output, batches
 from sirlib.simulation.shared.control import CASES, RUNS_DONE, STOP, new_controls
 from sirlib.simulation.threads import in_threads
 
@@ -44,31 +45,43 @@ def new_workers(number: Any, executor: Any, progress: Any) -> Workers:
     )
 
 
-def _batches(runs: int, most: int) -> list[tuple[int, int]]:
-    count = min(runs, most)
-    return list(pairwise(runs * i // count for i in range(count + 1)))
+@contextlib.contextmanager
+def run_job(job: Job, runs: int, asked: Workers, keep_cases: bool) -> Iterator[Output]:
+    """Do the runs. The guard on memory lasts while the caller makes tables of their output."""
+    with _room_for(job, runs, asked, keep_cases) as settled:
+        yield _run(job, runs, settled)
 
 
-def run_job(job: Job, runs: int, asked: Workers, result_bytes: float) -> Output:
-    workers, executor, progress = asked
+@contextlib.contextmanager
+def _room_for(job: Job, runs: int, asked: Workers, keep_cases: bool) -> Iterator[Workers]:
+    """Settle the number of threads, and refuse the work if it does not fit in memory."""
     what = f"simulating n={job.n:,} with runs={runs:,} and {job.times.size:,} times"
-    if executor is None:
-        if workers is None and runs > 1:
-            affordable = (0.8 * memory_size() - result_bytes) / max(job.memory, 1)
-            workers = int(max(1, min(available_cores(), affordable)))
-        threads = min(workers or 1, runs)
-        needed = result_bytes + threads * job.memory
-        require_memory(f"{what} on workers={threads}", needed, job.advice)
-    else:
-        require_memory(what, result_bytes)
+    cases = 80.0 * runs * job.n if keep_cases else 0  # if everyone is infected
+    results = runs * (120.0 + 60 * job.times.size) + cases
+    if asked.executor is not None:
+        with within_memory(what, results, doubtful=cases):
+            yield asked
+        return
+    threads = min(asked.number or 1, runs)
+    if asked.number is None and runs > 1:
+        threads = int(max(1, min(runs, available_cores(), affordable_threads(results, job.memory))))
+    needed, advice = results + threads * job.memory, job.advice
+    if threads > 1:
+        advice = "; ".join(filter(None, ["fewer workers need less", advice]))
+    with within_memory(f"{what} on workers={threads}", needed, advice, doubtful=cases):
+        yield asked._replace(number=threads)
+
+
+def _run(job: Job, runs: int, asked: Workers) -> Output:
+    workers, executor, progress = asked
     output, bar = job.new_output(runs), None
     if progress or (progress is None and _watched()):
         bar = tqdm(total=runs, unit="run", delay=0 if progress else 2, miniters=0, leave=progress)
     try:
         if executor is None:
-            _run_here(job, output, threads, bar)
+            _run_here(job, output, workers or 1, bar)
         else:
-            run_elsewhere(job, output, _batches(runs, batch_count(job, workers)), executor, bar)
+            run_elsewhere(job, output, executor, workers, bar)
     finally:
         if bar is not None:
             bar.close()
@@ -83,7 +96,7 @@ def _run_here(job: Job, output: Output, threads: int, bar: Any) -> None:
     if threads == 1 and bar is None and len(output.summary) * job.most_events < _BRIEF:
         job.runner()(0, output, new_controls(1)[0])
         return
-    queue = deque(_batches(len(output.summary), 32 * threads))
+    queue = deque(batches(len(output.summary), 32 * threads))
 
     def work(control: Ints) -> None:
         run = job.runner()

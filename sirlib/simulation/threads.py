@@ -11,6 +11,13 @@ from sirlib.simulation.shared.control import STOP, new_controls
 TICK = 0.1
 
 
+def _start(thread: Thread) -> None:
+    try:
+        thread.start()
+    except RuntimeError as error:  # there is no room for its stack
+        raise MemoryError(str(error)) from error
+
+
 def in_threads(
     tasks: Sequence[Callable[[Ints], Any]], watch: Callable[[Ints], None] | None = None
 ) -> list[Any]:
@@ -34,7 +41,7 @@ def in_threads(
     threads, running = [Thread(target=work, args=(i,)) for i in range(len(tasks))], len(tasks)
     try:
         for thread in threads:
-            thread.start()
+            _start(thread)
         while running:
             try:
                 error = endings.get(timeout=TICK)

@@ -1,10 +1,11 @@
+import contextlib
 import multiprocessing
 import signal
 import subprocess
 import sys
 import threading
 import time
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 
 import pytest
 import scipy
@@ -65,16 +66,53 @@ def test_generations_give_one_result_on_threads_and_in_a_process():
         assert same(local, sl.simulate(model, executor=pool, **options))
 
 
-@pytest.fixture
-def client():
+@contextlib.contextmanager
+def dask_client(**options):
     from dask.distributed import Client, LocalCluster
 
     quiet = {"dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
     with (
-        LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", **quiet) as cluster,
+        LocalCluster(threads_per_worker=1, host="127.0.0.1", **quiet, **options) as cluster,
         Client(cluster) as client,
     ):
         yield client
+
+
+@pytest.fixture
+def client():
+    with dask_client(n_workers=2) as client:
+        yield client
+
+
+def test_dask_names_a_batch_without_pickling_the_job():
+    from dask.base import tokenize
+
+    one, other = (executors._Parcel(threading.Lock()) for _ in range(2))
+    assert tokenize(one, ensure_deterministic=True) == tokenize(one) != tokenize(other)
+
+
+@pytest.mark.slow
+def test_a_dask_worker_refuses_what_its_memory_limit_cannot_hold():
+    with dask_client(n_workers=1, memory_limit="1GB") as client:
+        workers, executor = set(client.nthreads()), client.get_executor(pure=False)
+        model, options = sir(infected=0.01), {"method": "graph", "seed": 1}
+        with pytest.raises(ValueError, match="2.3 GB .* memory_limit of 1.0 GB .* raise memory_l"):
+            sl.simulate(model, 2 * 10**7, executor=executor, **options)
+        there = sl.simulate(model, 10**6, executor=executor, **options)
+        assert same(there, sl.simulate(model, 10**6, **options))
+        assert set(client.nthreads()) == workers
+
+
+@pytest.mark.parametrize("death", [BrokenExecutor, type("KilledWorker", (Exception,), {})])
+def test_the_death_of_a_worker_comes_with_advice(death):
+    class Dying:
+        def submit(self, *task):
+            future = Future()
+            future.set_exception(death())
+            return future
+
+    with pytest.raises(death, match="(?s)worker died.* 1.4 GB of memory.*memory_limit"):
+        sl.simulate(sir(), 10**7, method="graph", executor=Dying())
 
 
 def test_dask_gives_the_local_result_and_gets_the_graph_once_a_batch(client):
@@ -98,7 +136,7 @@ def test_dask_completes_after_a_worker_is_stopped(client):
 @pytest.mark.parametrize(
     ("law", "options"),
     [
-        ("Poisson(5)", "n=10**13"),
+        ("Poisson(5)", "n=10**12"),
         ("Poisson(5)", "n=10**6, runs=10**5, method='graph'"),
         ("Poisson(5)", "n=10**14, runs=5 * 10**6, method='generations'"),
         ("Regular(5000)", "n=10**11, method='generations'"),
@@ -134,11 +172,13 @@ def test_a_large_executor_is_kept_busy():
     assert len(executor.futures) == 4 * 64
 
 
-def test_a_large_graph_is_sent_less_often(monkeypatch):
+@pytest.mark.parametrize(("workers", "copies"), [(None, 20), (2, 8), (8, 16), (30, 30)])
+def test_a_large_graph_is_sent_less_often(monkeypatch, workers, copies):
     monkeypatch.setattr(executors, "_MOST_BYTES_SENT", 20.5 * 8 * (GRAPH.n + GRAPH.m))
     with ThreadPoolExecutor(2) as pool:
-        sl.simulate(sir(GRAPH, infection_rate=0), runs=300, executor=(executor := Watched(pool)))
-    assert len(executor.futures) == 20
+        executor = Watched(pool)
+        sl.simulate(sir(GRAPH, infection_rate=0), runs=300, workers=workers, executor=executor)
+    assert len(executor.futures) == copies
 
 
 def test_memory_is_asked_of_the_worker_and_not_of_the_caller(monkeypatch):
@@ -160,6 +200,8 @@ def test_a_function_that_cannot_travel_is_named():
     pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
     with pool, pytest.raises(TypeError, match="cannot be sent to this executor"):
         sl.simulate(model, 100, executor=pool)
+    with ThreadPoolExecutor(1) as pool:
+        assert same(sl.simulate(model, 100, seed=1, executor=pool), sl.simulate(model, 100, seed=1))
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
@@ -171,5 +213,5 @@ model = sl.SIR(sl.Poisson(5), infection_rate=1, recovery_rate=1, infected=0.01)
 with {pool}(1) as pool:
     sl.simulate(model, 100, executor=pool)
     print(flush=True)
-    sl.simulate(model, 10**13, runs=20, executor=pool)
+    sl.simulate(model, 10**12, runs=20, executor=pool)
 """)

@@ -9,6 +9,7 @@ from sirlib.simulation.shared.compiling import kernel
 from sirlib.simulation.shared.control import RUNS_DONE, STOP
 from sirlib.simulation.shared.intrinsics import stack_rng
 from sirlib.simulation.shared.random import start_stream
+from sirlib.simulation.shared.work import MOST_STEPS, expected_work
 
 
 def obstacles(request: Request) -> dict[str, bool]:
@@ -32,6 +33,18 @@ class CountsJob(ByDegreeJob):
         beta, rho = request.transmission.markov_rates("method='counts'")
         self._chain = Chain(beta, rho, table_of_changes(self.n))
         self.memory = 100.0 * min(self.n, self._degrees[-1])
+
+    def require_end(self, request: Request, runs: int) -> None:
+        if self.n + self._half_edges / 2 <= MOST_STEPS:
+            return
+        work = expected_work(request, self._recipes.common)
+        if work.is_endless(steps := work.cases + work.pairings, runs):
+            raise ValueError(
+                f"a run with n={self.n:,} on {request.population.law} would take about "
+                f"{steps:.2g} steps, one for each pairing of half-edges and each case, and "
+                f"method='counts' allows {MOST_STEPS:g}, which take about a week; "
+                "use method='generations' for final sizes, or `limit` for the course"
+            )
 
     def _run_alike(self, batch: Batch, output: Output, control: Ints) -> None:
         _run_batch(batch, self._chain, Record(self.times, output.summary, output.paths), control)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from sirlib._arguments import Ints
+from sirlib._machine import require_memory
 from sirlib.model.period_laws import ExponentialLaw, PeriodLaw
 from sirlib.model.transmission import InTime
 from sirlib.simulation.generations.colours import Colouring, all_tails, pooled_range, tails_of
@@ -26,6 +27,7 @@ from sirlib.simulation.shared.intrinsics import stack_rng
 from sirlib.simulation.shared.random import start_stream
 from sirlib.simulation.shared.rule import Rule, rule_of, with_periods
 from sirlib.simulation.shared.sampling import hypergeometric
+from sirlib.simulation.shared.work import MOST_STEPS, expected_work
 
 
 def obstacles(request: Request) -> dict[str, bool]:
@@ -47,6 +49,7 @@ class GenerationsJob(ByDegreeJob):
         expected = self.n * law.pmf(self._degrees)
         pooled, chance, tails = pooled_range(self._degrees, expected), math.nan, np.empty(0)
         if isinstance(transmission, InTime) and transmission.beta and _varies(transmission.period):
+            require_memory(f"method='generations' on {law}", 4.0 * pooled**2)
             tails = all_tails(tails_of(transmission.beta, transmission.period, pooled - 1))
         else:
             chance = transmission.psi
@@ -56,6 +59,18 @@ class GenerationsJob(ByDegreeJob):
         hubs = self.n - expected[self._degrees <= pooled].sum()
         listed = 0 if self._period_law is None else min(self.n, 16 * hubs)
         self.memory = 100.0 * self._degrees.size + 16 * listed
+
+    def require_end(self, request: Request, runs: int) -> None:
+        if self.n <= MOST_STEPS or 2 not in self._degrees:
+            return
+        work = expected_work(request, self._recipes.common)
+        if work.is_endless(work.chain, runs):
+            raise ValueError(
+                f"a run with n={self.n:,} on {request.population.law} would last about "
+                f"{work.chain:.2g} generations, along chains of vertices of degree 2. "
+                f"method='generations' takes a step for each, and allows {MOST_STEPS:g}, which "
+                "take about a week; use a smaller n"
+            )
 
     def _run_alike(self, batch: Batch, output: Output, control: Ints) -> None:
         def run(rows: slice, rule: Rule) -> int:

@@ -119,7 +119,6 @@ class GivenGraphJob(GraphJob):
         super().__init__(request)
         self._graph, population = graph, request.population
         self.memory = self._workspace_bytes(graph.m)
-        self.luggage = 8.0 * (graph.n + graph.m + rows_of(graph).weights.size)
         degrees = degree_nodes(population.law)[0]
         start, class_of = plan_start(population, graph.n, degrees), _NO_CLASSES
         if start.by_chance:

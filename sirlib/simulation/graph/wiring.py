@@ -6,7 +6,7 @@ import numpy as np
 
 from sirlib import _arguments as check
 from sirlib._arguments import Floats, Ints, Seed
-from sirlib._machine import require_memory
+from sirlib._machine import require_memory, within_memory
 from sirlib.model.conversion import notify
 from sirlib.model.graph import MOST_VERTICES, Graph
 from sirlib.model.scipy_degrees import as_degree_law
@@ -70,7 +70,8 @@ def configuration_graph(
         if n is None:
             raise ValueError(f"n must be given with a degree law, got {law} alone")
         n = check.whole("n", n, 1)
-        require_graph_memory(n, n * law.moment(1), simple)
+        half_edges = n * law.moment(1)
+        require_graph_memory(n, half_edges, simple)
         source = DegreeSource(law, n)
     else:
         source, given = None, check.whole_numbers("law_or_degrees", law_or_degrees)
@@ -83,6 +84,7 @@ def configuration_graph(
             raise ValueError(f"n must be the number of degrees, {given.size}, got {n}")
         if simple and (given.sum() % 2 or not has_simple_graph(given)):
             raise ValueError(f"no simple graph has the degrees {check.shown(given.tolist())}")
+        n, half_edges = given.size, given.sum(dtype=float)
     key = check.seed_key(seed)
     require_compiler()
 
@@ -96,7 +98,8 @@ def configuration_graph(
             shuffle(rng, degrees, control)
         return wire(rng, degrees, simple, control)
 
-    graph = in_threads([make])[0]
+    with within_memory(f"a graph with n={n:,}", graph_memory(n, half_edges, simple), NO_GRAPH):
+        graph = in_threads([make])[0]
     if source is None and given.sum() % 2:
         vertex = np.argmax(graph.degrees != given)
         notify("law_or_degrees", [f"the sum is odd, so vertex {vertex} gained a half-edge"])
@@ -107,9 +110,9 @@ def graph_memory(n: int, half_edges: float, simple: bool) -> float:
     return 20.0 * n + (16 if simple else 8) * half_edges
 
 
-def require_graph_memory(n: int, half_edges: float, simple: bool) -> None:
-    """Refuse a graph that cannot be wired here."""
-    require_memory(f"a graph with n={n:,}", graph_memory(n, half_edges, simple), NO_GRAPH)
+def require_graph_memory(n: int, half_edges: float, simple: bool, held: float = 0) -> None:
+    """Refuse a graph that cannot be wired here, of whose bytes some are already `held`."""
+    require_memory(f"a graph with n={n:,}", graph_memory(n, half_edges, simple) - held, NO_GRAPH)
     check.whole("n", n, 1, MOST_VERTICES)
 
 
@@ -141,7 +144,7 @@ def wire(
     rng: Ints, degrees: Ints, simple: bool, control: Ints, weights: Floats | None = None
 ) -> Graph:
     """Pair the half-edges of int64 degrees with an even sum, and deal out any weights at random."""
-    require_graph_memory(degrees.size, degrees.sum(dtype=float), simple)
+    require_graph_memory(degrees.size, degrees.sum(dtype=float), simple, held=12.0 * degrees.size)
     ends, offsets = np.empty(degrees.sum(), np.int32), np.empty(degrees.size + 1, np.int64)
     list_half_edges(degrees, ends, offsets)
     if simple:

@@ -44,7 +44,8 @@ class ByDegreeJob(Job):
     def __init__(self, request: Request) -> None:
         super().__init__(request)
         law, index_degrees = request.population.law, request.population.index.degrees.tolist()
-        if self.n * law.moment(1) + sum(index_degrees) > 2**52:
+        self._half_edges = self.n * law.moment(1) + sum(index_degrees)
+        if self._half_edges > 2**52:
             raise ValueError(
                 f"the number of half-edges must stay below 2**52, got n={self.n:,} on {law}"
                 + " with index_degrees" * bool(index_degrees)
