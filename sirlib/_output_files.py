@@ -27,19 +27,17 @@ def check_outputs(outputs: Sequence[Path], source: Path | None) -> None:
         taken.append(path)
 
 
-def write_whole(contents: dict[Path, bytes]) -> None:
-    """Write every draft before any takes its name, so that a full disk leaves nothing."""
-    drafts = {path: path.with_name(f".sirlib-{os.getpid()}-{i}") for i, path in enumerate(contents)}
+def write_whole(path: Path, content: bytes) -> None:
+    """Write a draft and then rename it, so that a full disk leaves any old file as it was."""
+    path = path.resolve()
+    draft = path.with_name(f".sirlib-{os.getpid()}")
     try:
-        for path, draft in drafts.items():
-            if path.exists():
-                _inherit_access(path, draft)
-            draft.write_bytes(contents[path])
-        for path, draft in drafts.items():
-            draft.replace(path)
+        if path.exists():
+            _inherit_access(path, draft)
+        draft.write_bytes(content)
+        draft.replace(path)
     finally:
-        for draft in drafts.values():
-            draft.unlink(missing_ok=True)
+        draft.unlink(missing_ok=True)
 
 
 def _inherit_access(path: Path, draft: Path) -> None:

@@ -7,6 +7,7 @@ import io
 import re
 import shlex
 import sys
+import textwrap
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
@@ -33,6 +34,7 @@ _PERIODS = {
     "gamma:SHAPE,MEAN": sl.Gamma,
     "exponential:RATE": sl.Exponential,
 }
+_TITLE_WIDTH = 90
 _DESCRIPTION = """\
 Compare the theory of an SIR or SEIR epidemic with simulations on your network.
 
@@ -197,16 +199,19 @@ def _picture(result: sl.Comparison, title: str, kind: str, every_state: bool) ->
 
     plots.use_style()
     figure, picture = Figure(), io.BytesIO()
+    # Not matplotlib's own wrapping, which reads text between dollar signs as maths regardless.
+    title = "\n".join(textwrap.fill(line, _TITLE_WIDTH) for line in title.splitlines())
     if every_state:
         figure.set_size_inches(8, 6)
-        figure.suptitle(title, parse_math=False, fontsize=10, wrap=True)
         for ax, state in zip(figure.subplots(2, 2).flat, plots.STATES, strict=True):
             result.plot(ax, of=state).set_title(state)
             if state != "S" and (legend := ax.get_legend()):
                 legend.remove()
     else:
-        result.plot(figure.subplots()).set_title(title, parse_math=False)
-    figure.savefig(picture, format=kind, dpi=200)
+        result.plot(figure.subplots())
+    figure.suptitle(title, fontsize=10, parse_math=False, usetex=False)
+    # A tight box grows to hold a title of wide letters.
+    figure.savefig(picture, format=kind, dpi=200, bbox_inches="tight")
     return picture.getvalue()
 
 
@@ -234,7 +239,8 @@ def _network(options: argparse.Namespace) -> Any:
     return options.degrees
 
 
-def _run(options: argparse.Namespace) -> None:
+def _run(options: argparse.Namespace) -> bool:
+    """Whether every output was written."""
     check_outputs([path for path in (options.csv, options.plot) if path], options.file)
     if options.plot and options.plot.suffix.lower() not in (".png", ".pdf", ".svg"):
         raise ValueError(f"--plot must end in .png, .pdf or .svg, got {options.plot}")
@@ -252,7 +258,8 @@ def _run(options: argparse.Namespace) -> None:
         index_cases=options.index_case,
     )
     if options.file:
-        name = options.file.name.encode(errors="replace").decode()  # it may not be text at all
+        # A name may hold control codes, which no SVG can, or bytes that are not text at all.
+        name = re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", "?", options.file.name)
         n, title = network.n, f"{name}: {network.n:,} vertices, {network.m:,} edges"
         if (weights := network.weights) is not None:
             title += f" of total weight {weights.sum():,.10g}"
@@ -264,17 +271,29 @@ def _run(options: argparse.Namespace) -> None:
     try:
         say(f"{title}; 95% intervals\n\n{result}", sys.stdout)
     finally:
-        _save(result, title, options)
+        saved = _save(result, title, options)
+    return saved
 
 
-def _save(result: sl.Comparison, title: str, options: argparse.Namespace) -> None:
-    contents = {}
+def _save(result: sl.Comparison, title: str, options: argparse.Namespace) -> bool:
+    """Try each output whatever becomes of the other, and tell whether all were written."""
+    outputs: list[tuple[Path, Callable[[], bytes]]] = []
     if options.csv:
-        contents[options.csv.resolve()] = result.table.to_csv().encode()
+        outputs.append((options.csv, lambda: result.table.to_csv().encode()))
     if options.plot:
         kind, every_state = options.plot.suffix[1:].lower(), bool(options.latent_period)
-        contents[options.plot.resolve()] = _picture(result, title, kind, every_state)
-    write_whole(contents)
+        outputs.append((options.plot, lambda: _picture(result, title, kind, every_state)))
+    failures = []
+    for path, content in outputs:
+        try:
+            write_whole(path, content())
+        except Exception as error:
+            # An OSError's full text would name the draft.
+            reason = getattr(error, "strerror", None) or str(error) or type(error).__name__
+            failures.append(f"{path} was not written: {reason}")
+    for failure in failures:
+        _say("error", failure)
+    return not failures
 
 
 def _say(kind: str, message: object) -> None:
@@ -297,7 +316,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     try:
         with _one_line_warnings():
-            _run(options)
+            return 0 if _run(options) else 1
     except KeyboardInterrupt:
         _say("error", "interrupted")
         return 130
@@ -307,4 +326,3 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except (ValueError, TypeError, MemoryError, RuntimeError) as error:
         _say("error", error)
         return 1
-    return 0

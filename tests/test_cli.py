@@ -3,6 +3,7 @@ import subprocess
 import sys
 import tomllib
 from pathlib import Path
+from xml.etree import ElementTree
 
 import matplotlib
 import networkx as nx
@@ -11,6 +12,7 @@ import pytest
 from models import seir, sir
 
 import sirlib as sl
+from sirlib import cli
 from sirlib.cli import main
 
 RATES = "--infection-rate 1 --recovery-rate 1 --runs 30 --seed 1"
@@ -76,15 +78,54 @@ def test_an_error_is_one_line_and_changes_nothing(contacts, capsys, command, mes
     assert contacts.read_bytes() == before and len(list(Path().iterdir())) == 2
 
 
-def test_a_full_disk_leaves_no_output(monkeypatch):
+@pytest.mark.parametrize(
+    ("lost", "kept"), [("table.csv", "curves.png"), ("curves.png", "table.csv")]
+)
+def test_a_full_disk_loses_only_the_output_that_met_it(lost, kept, monkeypatch, capsys):
     def write(path, content):
-        path.write_text("half")
-        if content.startswith(b"\x89PNG"):
-            raise OSError(28, "No space left on device")
+        path.write_text("some")
+        if (content == b"picture") == (lost == "curves.png"):
+            raise OSError(28, "No space left on device", str(path))
 
+    Path(lost).write_text("old")
+    monkeypatch.setattr(cli, "_picture", lambda *_: b"picture")
     monkeypatch.setattr(Path, "write_bytes", write)
     assert status(f"contacts.csv {RATES} --csv table.csv --plot curves.png") == 1
-    assert [path.name for path in Path().iterdir()] == ["contacts.csv"]
+    assert f"error: {lost} was not written: No space left on device\n" in capsys.readouterr().err
+    assert {path.name for path in Path().iterdir()} == {"contacts.csv", lost, kept}
+    assert Path(lost).read_text() == "old"
+
+
+def test_a_plot_that_cannot_be_drawn_does_not_lose_the_table(monkeypatch, capsys):
+    def plot(*_, **__):
+        raise OverflowError("too many cells")
+
+    monkeypatch.setattr(sl.Comparison, "plot", plot)
+    assert status(f"contacts.csv {RATES} --csv table.csv --plot curves.png") == 1
+    assert "error: curves.png was not written: too many cells" in capsys.readouterr().err
+    assert "estimate" in pd.read_csv("table.csv") and not Path("curves.png").exists()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("flags", ["--latent-period gamma:4,2", ""], ids=["SEIR", "SIR"])
+@pytest.mark.parametrize(
+    ("kind", "mark"), [("svg", b"pay_$5_$10.txt: 34 vertices"), ("png", b"PNG"), ("pdf", b"%PDF")]
+)
+def test_a_files_name_is_not_read_as_maths(contacts, flags, kind, mark, monkeypatch):
+    monkeypatch.setitem(matplotlib.rcParams, "svg.fonttype", "none")
+    contacts.rename("pay_$5_$10.txt")
+    assert status(f"pay_$5_$10.txt {RATES} {flags} --plot curves.{kind}") == 0
+    assert mark in Path(f"curves.{kind}").read_bytes()
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform == "win32", reason="allows no such name")
+def test_a_long_name_with_a_control_code_is_drawn_whole(contacts, monkeypatch):
+    monkeypatch.setitem(matplotlib.rcParams, "svg.fonttype", "none")
+    name = contacts.rename("a" * 200 + "\x01<&$^$.txt")
+    assert status(f"{name} {RATES} --plot curves.svg") == 0
+    lines = [text.text or "" for text in ElementTree.parse("curves.svg").iterfind(".//{*}text")]
+    assert "a" * 200 + "?<&$^$.txt" in "".join(lines) and max(map(len, lines)) < 100
 
 
 def in_new_process(command, **options):
@@ -140,10 +181,10 @@ def test_the_version_is_the_projects(capsys):
 
 
 def test_one_line_runs_seir_with_weights_and_plots_every_state(capsys):
-    nx.write_weighted_edgelist(nx.karate_club_graph(), "hours.txt")
+    nx.write_weighted_edgelist(nx.karate_club_graph(), name := "pay_$5_$10.txt")  # not maths
     flags = "--weights 2 --latent-period gamma:4,2 --csv table.csv --plot curves.svg"
-    assert status(f"hours.txt {RATES} {flags}") == 0
-    model = seir(sl.read_graph("hours.txt", weights=2), sl.Gamma(4, 2))
+    assert status(f"{name} {RATES} {flags}") == 0
+    model = seir(sl.read_graph(name, weights=2), sl.Gamma(4, 2))
     result, printed = sl.compare(model, runs=30, seed=1), capsys.readouterr().out
     assert str(result) in printed and "total weight 231" in printed and "latent period" in printed
     picture = Path("curves.svg").read_text()
