@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import scipy
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from sirlib import _arguments as check
 from sirlib._arguments import Floats
 from sirlib._numerics import gauss_panels
 
 _LONGEST_TABLE = 10**7
-NEGLIGIBLE_LOG_PROBABILITY = math.log(1e-20)
+_NEGLIGIBLE_LOG_PROBABILITY = math.log(1e-20)
+_HIGHEST_MOMENT = 7  # that any limit uses
 _LISTED_DEGREES = 4096
 _LAST_NODE = 1e40
 
@@ -26,7 +26,7 @@ class DegreeLaw:
     """The distribution of the degree of a vertex: the base of every degree law."""
 
     def pmf(self, degrees: ArrayLike) -> Floats:
-        """The probability of each of `degrees`."""
+        """The probability of each of `degrees`. One below 1e-20 may be given as 0."""
         nodes, weights = self._nodes
         wanted = np.asarray(degrees, dtype=float)
         place = np.minimum(np.searchsorted(nodes, wanted), nodes.size - 1)
@@ -35,33 +35,100 @@ class DegreeLaw:
     def moment(self, order: int) -> float:
         """The mean of the degree to the power `order`, which may be inf."""
         degrees, weights = self._nodes
-        return float(weights @ degrees ** check.whole("order", order))
+        with np.errstate(over="ignore"):
+            powers = degrees ** check.whole("order", order)
+        if powers[-1] == math.inf:
+            raise ValueError(f"order is too high for {self}: the powers overflow, got {order}")
+        return float(weights @ powers)
 
     @cached_property
     def _nodes(self) -> tuple[Floats, Floats]:
         degrees, weights = self._tabulate()
         weights = weights / weights.sum()
-        return degrees[weights > 0], weights[weights > 0]
+        degrees, weights = degrees[weights > 0], weights[weights > 0]
+        if (mean := float(weights @ degrees)) and float(degrees[-1]) / mean == math.inf:
+            raise ValueError(f"{self} has a mean degree too small to divide by, got {mean:g}")
+        return degrees, weights
 
     def _tabulate(self) -> tuple[Floats, Floats]:
         raise NotImplementedError
 
-    def _tabulate_light_tail(
-        self, logpmf: Callable[..., Any], mean: float, *shape: float
-    ) -> tuple[Floats, Floats]:
-        top = 2 * mean + 16
-        while top <= _LONGEST_TABLE and logpmf(int(top), *shape) > NEGLIGIBLE_LOG_PROBABILITY:
-            top *= 2
-        if top > _LONGEST_TABLE:
-            raise ValueError(f"{self} is too wide: its degrees must stay below {_LONGEST_TABLE:,}")
-        degrees = np.arange(int(top), dtype=float)
-        log_weights = logpmf(degrees, *shape)
-        keep = (degrees <= mean) | (log_weights > NEGLIGIBLE_LOG_PROBABILITY)
-        return degrees[keep], np.exp(log_weights[keep])
+
+def significant(degrees: Floats, logs: Floats) -> NDArray[np.bool_]:
+    """Which degrees count, given their log chances: the likely, and those that carry a moment.
+
+    A negative binomial of tiny dispersion owes its whole mean to degrees of negligible chance.
+    """
+    with np.errstate(divide="ignore"):
+        terms = logs + _HIGHEST_MOMENT * np.log(np.maximum(degrees - _HIGHEST_MOMENT + 1, 0))
+    carriers = degrees[terms > scipy.special.logsumexp(terms) + math.log(1e-12)]
+    mode, last = degrees[logs.argmax()], carriers.max(initial=_HIGHEST_MOMENT)
+    return (logs > _NEGLIGIBLE_LOG_PROBABILITY) | ((degrees >= mode) & (degrees <= last))
+
+
+class _LightTailed(DegreeLaw):
+    """A law tabulated from the ratios of neighbouring chances, until they stop counting.
+
+    The usual formulas subtract logarithms of factorials, which loses every digit by 1e15 trials.
+    """
+
+    @property
+    def _mean(self) -> float:
+        raise NotImplementedError
+
+    @property
+    def _top(self) -> float:
+        return math.inf
+
+    def _log_ratios(self, k: Floats) -> Floats:
+        """log P(k + 1) / P(k)."""
+        raise NotImplementedError
+
+    def _log_chances(self, degrees: Floats) -> Floats:
+        """Summed outwards from the mode, so that rounding gathers only in the tails."""
+        with np.errstate(divide="ignore"):
+            steps = self._log_ratios(degrees[:-1])
+        mode = np.count_nonzero(steps > 0)
+        below, above = -np.cumsum(steps[:mode][::-1])[::-1], np.cumsum(steps[mode:])
+        logs = np.concatenate([below, [0.0], above])
+        return logs - scipy.special.logsumexp(logs)
+
+    @property
+    def _tail_too_flat(self) -> bool:
+        """Whether the longest table would fail too, which takes seconds to find by making it."""
+        if self._top <= _LONGEST_TABLE:
+            return False
+        with np.errstate(divide="ignore"):
+            return bool(self._log_ratios(np.array(_LONGEST_TABLE)) * _LONGEST_TABLE > -20)
+
+    def _tabulate(self) -> tuple[Floats, Floats]:
+        if self._mean == 0:
+            return np.zeros(1), np.ones(1)
+        size = 2 * self._mean + 16
+        while size <= _LONGEST_TABLE and not self._tail_too_flat:
+            degrees = np.arange(min(int(size), self._top + 1), dtype=float)
+            logs = self._log_chances(degrees)
+            keep = significant(degrees, logs) | (degrees <= self._mean)
+            if degrees[-1] == self._top or not keep[-1]:
+                return degrees[keep], np.exp(logs[keep])
+            if size == _LONGEST_TABLE:
+                break
+            size = min(4 * size, _LONGEST_TABLE)
+        raise ValueError(f"{self} is too wide: its degrees must stay below {_LONGEST_TABLE:,}")
+
+    def moment(self, order: int) -> float:
+        moment, (degrees, weights) = super().moment(order), self._nodes
+        cut_matters = weights[-1] * degrees[-1] ** order > 1e-11 * moment
+        if order > _HIGHEST_MOMENT and degrees[-1] < self._top and cut_matters:
+            raise ValueError(
+                f"order is too high for {self}: the moment rests on degrees above "
+                f"{degrees[-1]:,.0f}, which are too rare to be tabulated, got {order}"
+            )
+        return moment
 
 
 @dataclass(frozen=True)
-class Poisson(DegreeLaw):
+class Poisson(_LightTailed):
     """Poisson degrees, as in a large Erdős–Rényi graph.
 
     Examples
@@ -76,12 +143,12 @@ class Poisson(DegreeLaw):
         check.make_plain(self)
         check.non_negative("mean", self.mean)
 
-    def _tabulate(self) -> tuple[Floats, Floats]:
-        # Written out, since importing scipy.stats would take longer than a first simulation.
-        def logpmf(k: Floats) -> Floats:
-            return scipy.special.xlogy(k, self.mean) - scipy.special.gammaln(k + 1) - self.mean
+    @property
+    def _mean(self) -> float:
+        return self.mean
 
-        return self._tabulate_light_tail(logpmf, self.mean)
+    def _log_ratios(self, k: Floats) -> Floats:
+        return np.log(self.mean / (k + 1))
 
 
 @dataclass(frozen=True)
@@ -99,7 +166,7 @@ class Regular(DegreeLaw):
 
 
 @dataclass(frozen=True)
-class Binomial(DegreeLaw):
+class Binomial(_LightTailed):
     """The number of successes in `trials` trials of probability `p`."""
 
     trials: int
@@ -110,13 +177,20 @@ class Binomial(DegreeLaw):
         check.whole("trials", self.trials)
         check.probability("p", self.p)
 
-    def _tabulate(self) -> tuple[Floats, Floats]:
-        mean = self.trials * self.p
-        return self._tabulate_light_tail(scipy.stats.binom.logpmf, mean, self.trials, self.p)
+    @property
+    def _mean(self) -> float:
+        return self.trials * self.p
+
+    @property
+    def _top(self) -> float:
+        return self.trials
+
+    def _log_ratios(self, k: Floats) -> Floats:
+        return np.log((self.trials - k) / (k + 1) * self.p / (1 - self.p))
 
 
 @dataclass(frozen=True)
-class NegativeBinomial(DegreeLaw):
+class NegativeBinomial(_LightTailed):
     """Overdispersed degrees, with variance ``mean + mean**2 / dispersion``."""
 
     mean: float
@@ -127,9 +201,13 @@ class NegativeBinomial(DegreeLaw):
         check.non_negative("mean", self.mean)
         check.positive("dispersion", self.dispersion)
 
-    def _tabulate(self) -> tuple[Floats, Floats]:
-        p = self.dispersion / (self.dispersion + self.mean)
-        return self._tabulate_light_tail(scipy.stats.nbinom.logpmf, self.mean, self.dispersion, p)
+    @property
+    def _mean(self) -> float:
+        return self.mean
+
+    def _log_ratios(self, k: Floats) -> Floats:
+        growth = np.log(self.dispersion + k) - math.log(self.dispersion + self.mean)
+        return np.log(self.mean / (k + 1)) + growth
 
 
 @dataclass(frozen=True)
@@ -192,18 +270,19 @@ class PowerLaw(DegreeLaw):
         # 1/24 of the summand's slope there.
         edge = np.array([last, last + 1.0]), np.array([-1, 1]) / 24
         ends = np.log([last + 0.5, min(self._top + 0.5, _LAST_NODE)])
-        panels = np.linspace(ends[0], ends[1], math.ceil(ends[1] - ends[0]) + 1)
+        steepness = max(1, self.exponent / 8)
+        panels = np.linspace(ends[0], ends[1], math.ceil(steepness * (ends[1] - ends[0])) + 1)
         logs, widths = gauss_panels(panels[:-1], panels[1:], 10)
         tail = np.exp(logs)
         parts = [(degrees, np.ones_like(degrees)), edge, (tail, tail * widths)]
         if self.maximum is None:
             # One last node holds what remains of the highest finite moment that limits use.
-            order = min(3, math.ceil(self.exponent) - 2)
+            order = min(_HIGHEST_MOMENT, math.ceil(self.exponent) - 2)
             width = _LAST_NODE / (self.exponent - order - 1)
             parts.append((np.array([_LAST_NODE]), np.array([width])))
         nodes, place = np.unique(np.concatenate([k.ravel() for k, _ in parts]), return_inverse=True)
         spans = np.bincount(place, np.concatenate([span.ravel() for _, span in parts]))
-        return nodes, spans * nodes**-self.exponent
+        return nodes, spans / nodes * nodes ** (1 - self.exponent)  # k^-exponent may underflow
 
 
 def _power_sum(exponent: float, first: int, last: float) -> float:

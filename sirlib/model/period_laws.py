@@ -1,6 +1,7 @@
 """The law of an infectious or latent period L, as the limits and the simulators see it."""
 
 import math
+import sys
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -64,7 +65,7 @@ def tanh_sinh(step: float) -> tuple[Floats, Floats]:
 
 def _exponential_integral(rate: float, length: float) -> float:
     """The integral of exp(-rate t) from 0 to `length`."""
-    if length == math.inf:
+    if length == math.inf or rate * length == math.inf:
         return 1 / rate if rate > 0 else math.inf
     return float(length * scipy.special.exprel(-rate * length))
 
@@ -109,6 +110,13 @@ class GammaLaw(PeriodLaw):
     shape: float
     mean: float
 
+    def __post_init__(self) -> None:
+        if not sys.float_info.min <= self.tail_rate < math.inf:
+            raise ValueError(
+                "Gamma's shape / mean must be between 1e-307 and 1e308, "
+                f"got shape={self.shape} and mean={self.mean}"
+            )
+
     def survival(self, times: ArrayLike) -> Floats:
         return scipy.special.gammaincc(self.shape, np.maximum(times, 0) * self.tail_rate)
 
@@ -119,9 +127,33 @@ class GammaLaw(PeriodLaw):
     def discounted(self, rate: float) -> float:
         if rate == 0:
             return self.mean
+        ratio = rate / self.tail_rate
+        if abs(ratio) < sys.float_info.min:
+            exponent = rate * self.mean
+        elif ratio == math.inf:
+            exponent = self.shape * (math.log(rate) - math.log(self.tail_rate))
+        else:
+            exponent = self.shape * math.log1p(ratio)
         with np.errstate(over="ignore"):
-            return float(-np.expm1(-self.shape * math.log1p(rate / self.tail_rate)) / rate)
+            return float(-np.expm1(-exponent) / rate)
+
+    @cached_property
+    def breaks(self) -> Floats:
+        return self._quantile_nodes(1 / 2)[0]
 
     def nodes(self, step: float = 1 / 32) -> tuple[Floats, Floats]:
+        # At a small shape, neighbouring quantiles lie many powers of ten apart.
+        return self._quantile_nodes(step) if self.shape >= 1 / 4 else self._log_nodes(8 * step)
+
+    def _quantile_nodes(self, step: float) -> tuple[Floats, Floats]:
         points, weights = tanh_sinh(step)
         return scipy.special.gammainccinv(self.shape, points) / self.tail_rate, weights
+
+    def _log_nodes(self, step: float) -> tuple[Floats, Floats]:
+        """The trapezoid rule in y = log(L shape / mean), and a last node for L as good as 0."""
+        log_rate = math.log(self.tail_rate)
+        too_rare = math.log(1e-18) / self.shape
+        too_short = min(math.log(1e-140) + log_rate, -40)  # even for the fastest rate
+        y = np.arange(4, max(too_rare, too_short), -step)
+        weights = step * np.exp(self.shape * y - np.exp(y) - math.lgamma(self.shape))
+        return np.append(np.exp(y - log_rate), 0), np.append(weights, max(1 - weights.sum(), 0))

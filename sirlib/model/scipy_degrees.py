@@ -1,12 +1,13 @@
 """The discrete laws of scipy.stats as degree laws."""
 
+import math
 from typing import Any
 
 import numpy as np
 
 from sirlib._arguments import Floats
-from sirlib.model.degrees import NEGLIGIBLE_LOG_PROBABILITY, DegreeLaw, PowerLaw, Tabulated
-from sirlib.model.scipy_laws import MOST_ATOMS, scipy_law
+from sirlib.model.degrees import DegreeLaw, PowerLaw, Tabulated, significant
+from sirlib.model.scipy_laws import MOST_ATOMS, ScipyLaw, scipy_law
 
 
 def as_degree_law(argument: str, value: Any) -> DegreeLaw | None:
@@ -21,16 +22,43 @@ def as_degree_law(argument: str, value: Any) -> DegreeLaw | None:
         )
     law.require_non_negative(argument)
     if law.name == "zipf" and law("support")[0] == 1:
-        return PowerLaw(round(law.tail_index + 1, 10))
+        first, second = law.log_density([1, 2])
+        return PowerLaw(round(float(first - second) / math.log(2), 13))
+    return _tabulated(argument, law)
+
+
+def _tabulated(argument: str, law: ScipyLaw) -> Tabulated:
+    first, last = law("support")
+
+    def log_chances(degrees: Floats, logs: Floats) -> Floats:
+        """A binomial's logpmf loses its digits by 1e15 trials, where its pmf keeps them. The
+        hypergeometric's are the other way round.
+        """
+        if not law.name.startswith(("binom", "nbinom", "Binomial")):
+            return logs
+        try:
+            chances = law("pmf", degrees)
+        except OverflowError:  # at a p near 1e-308
+            return logs
+        return np.log(chances, out=logs.copy(), where=chances > 1e-300)
 
     def complete(logs: Floats) -> bool:
-        return logs[-1] < NEGLIGIBLE_LOG_PROBABILITY and np.exp(logs).sum() > 1 - 1e-8
+        degrees = max(first, 0) + np.arange(logs.size, dtype=float)
+        logs = log_chances(degrees, logs)
+        return np.exp(logs).sum() > 1 - 1e-8 and not significant(degrees, logs)[-1]
 
     degrees, logs = law.atoms(complete)
-    if degrees[-1] < law("support")[1] and (law.tail_index < 100 or not complete(logs)):
+    logs = log_chances(degrees, logs)
+    keep, total = significant(degrees, logs) & (degrees >= 0), np.exp(logs).sum()
+    # tail_index comes last: it needs the median, which scipy may never find for a vast law.
+    if degrees[-1] < last and (keep[-1] or total < 1e-8 or law.tail_index < 100):
         raise ValueError(
             f"{argument} must have a light tail and degrees below {MOST_ATOMS:,} if it is scipy's, "
             f"got {law.name}; use PowerLaw or Tabulated"
         )
-    keep = (logs > NEGLIGIBLE_LOG_PROBABILITY) & (degrees >= 0)
+    if not abs(total - 1) < 1e-8:
+        raise ValueError(
+            f"{argument} must have chances that sum to 1, got {law.name}, for which scipy's sum to "
+            f"{total:.10g} up to degree {degrees[-1]:,.0f}; use one of sirlib's laws, or Tabulated"
+        )
     return Tabulated(dict(zip(degrees[keep].tolist(), np.exp(logs[keep]).tolist(), strict=True)))
