@@ -13,6 +13,11 @@ from sirlib.model.graph import Graph
 _ROUNDING = 1e-12
 
 
+def _whole(degrees: Floats | Ints) -> list[int]:
+    """As a user's function is given them. A power law's far nodes are not whole."""
+    return np.rint(np.minimum(degrees, 2**53)).astype(np.int64).tolist()
+
+
 @dataclass(frozen=True)
 class Share:
     """A share of the vertices: one `number`, or else a chance that is a `function` of degree."""
@@ -29,7 +34,7 @@ class Share:
         if self.function is None:
             return np.full(degrees.size, self.number)
         values = []
-        for degree in np.rint(np.minimum(degrees, 2**53)).astype(np.int64).tolist():
+        for degree in _whole(degrees):
             value = self.function(degree)
             if isinstance(value, np.ndarray | np.generic) and value.ndim == 0:
                 value = value.item()
@@ -38,8 +43,14 @@ class Share:
             values.append(check.probability(f"{self.name}({degree})", value))
         return np.array(values)
 
+    def as_given(self, degree: Floats | Ints) -> str:
+        """For a message about the one `degree`."""
+        if self.function is None:
+            return f"{self.name}={self.number}"
+        return f"{self.name}({_whole(degree)[0]})={self.at(degree)[0]}"
+
     def __str__(self) -> str:
-        return check.shown(self.function or self.number)
+        return "a function of degree" if self.by_degree else check.shown(self.number)
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,10 +115,21 @@ class Population:
             for given, share in ((self.infected, infected), (self.recovered, recovered)):
                 share *= 1 if given.by_degree else self.graph.n / max(self.graph.n - named, 0.5)
         if (over := np.flatnonzero(infected + recovered > 1 + _ROUNDING)).size:
-            where = over[0]
-            by_degree = self.infected.by_degree or self.recovered.by_degree
-            raise ValueError(
-                f"infected and recovered must sum to at most 1, got {infected[where]:g} and "
-                f"{recovered[where]:g}" + f" at degree {degrees[where]:g}" * by_degree
-            )
+            raise ValueError(self._too_many(degrees[over[:1]]))
         return infected, recovered, vaccination
+
+    def _too_many(self, degree: Floats | Ints) -> str:
+        """Why the shares do not fit at this one degree, in the numbers that the user gave."""
+        shares = [s for s in (self.infected, self.recovered) if s.by_degree or s.number]
+        got = " and ".join(share.as_given(degree) for share in shares)
+        if not (self.graph and self.named_immune.size):
+            return f"infected and recovered must sum to at most 1, got {got}"
+        n, named = self.graph.n, self.named_immune.size
+        message = (
+            f"{' and '.join(share.name for share in shares)} must fit among the vertices that are "
+            f"not named as immune, which are {n - named:,} of {n:,}, got {got}; "
+            f"a number is a share of all {n:,}"
+        )
+        if any(share.by_degree for share in shares):
+            return f"{message}, and a function gives the chance for each of the {n - named:,}"
+        return f"{message}, so there is room for {n - named}/{n}"

@@ -45,9 +45,9 @@ def new_population(
         ),
         index=_index_cases(network, share_infected, index_cases, index_degrees),
     )
-    population.shares(degree_nodes(population.law)[0])
     if population.graph:
         _check_room(population, population.graph)
+    population.shares(degree_nodes(population.law)[0])
     return population
 
 
@@ -118,9 +118,15 @@ def _check_room(population: Population, graph: Graph) -> None:
     if both.size:
         label = graph.labels[both[0]]
         raise ValueError(f"index_cases must not be immune, got {label!r} named as both")
-    if population.index.count > (free := graph.n - population.named_immune.size):
+    free = graph.n - population.named_immune.size
+    if free == 0 and population.few_cases:
         raise ValueError(
-            f"index_cases must be at most the {free} vertices that are not immune, "
+            f"recovered and vaccination must leave a vertex to infect, got all {graph.n:,} named"
+        )
+    if population.index.count > free:
+        name = "the length of index_degrees" if population.index.degrees.size else "index_cases"
+        raise ValueError(
+            f"{name} must be at most the {free} vertices that are not immune, "
             f"got {population.index.count}"
         )
     for degree, wanted, found in population.candidates():

@@ -6,6 +6,7 @@ from models import sir
 import sirlib as sl
 
 PATH = nx.path_graph(["Ana", "Bo", "Cy"])
+TEN = nx.path_graph(10)
 
 
 @pytest.mark.parametrize(
@@ -17,6 +18,22 @@ PATH = nx.path_graph(["Ana", "Bo", "Cy"])
         ({"recovery_rate": None}, "got neither"),
         ({"recovery_rate": 1, "infectious_period": sl.Constant(1)}, "got both"),
         ({"infected": 0.6, "recovered": 0.6}, "sum to at most 1"),
+        ({"infected": 0.5000001, "recovered": 0.5}, "got infected=0.5000001 and recovered=0.5$"),
+        (
+            {"network": TEN, "infected": 0.5, "recovered": range(7)},
+            "infected must fit .* 3 of 10, got infected=0.5; .* room for 3/10",
+        ),
+        (
+            {"network": TEN, "infected": lambda k: 0.5, "recovered": 0.2, "vaccination": range(7)},
+            r"3 of 10, got infected\(1\)=0.5 and recovered=0.2;",
+        ),
+        (
+            {"network": sl.PowerLaw(2.5), "infected": lambda k: k > 5000, "recovered": 0.5},
+            r"got infected\(\d+\)=1.0 and recovered=0.5",
+        ),
+        ({"network": TEN, "recovered": range(10)}, "leave a vertex to infect, got all 10 named"),
+        ({"network": PATH, "index_degrees": [1] * 4}, "length of index_degrees .* 3 .* got 4"),
+        ({"infected": lambda k: 0.1, "index_cases": 2}, "got a function of degree"),
         ({"infected": lambda k: k / 10}, r"infected\(11\) must be between 0 and 1"),
         ({"vaccination": 2}, "vaccination must be between 0 and 1"),
         ({"infected": 0.1, "index_cases": 2}, "needs infected=0"),
