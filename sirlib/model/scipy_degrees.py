@@ -30,25 +30,11 @@ def as_degree_law(argument: str, value: Any) -> DegreeLaw | None:
 def _tabulated(argument: str, law: ScipyLaw) -> Tabulated:
     first, last = law("support")
 
-    def log_chances(degrees: Floats, logs: Floats) -> Floats:
-        """A binomial's logpmf loses its digits by 1e15 trials, where its pmf keeps them. The
-        hypergeometric's are the other way round.
-        """
-        if not law.name.startswith(("binom", "nbinom", "Binomial")):
-            return logs
-        try:
-            chances = law("pmf", degrees)
-        except OverflowError:  # at a p near 1e-308
-            return logs
-        return np.log(chances, out=logs.copy(), where=chances > 1e-300)
-
     def complete(logs: Floats) -> bool:
         degrees = max(first, 0) + np.arange(logs.size, dtype=float)
-        logs = log_chances(degrees, logs)
         return np.exp(logs).sum() > 1 - 1e-8 and not significant(degrees, logs)[-1]
 
     degrees, logs = law.atoms(complete)
-    logs = log_chances(degrees, logs)
     keep, total = significant(degrees, logs) & (degrees >= 0), np.exp(logs).sum()
     # tail_index comes last: it needs the median, which scipy may never find for a vast law.
     if degrees[-1] < last and (keep[-1] or total < 1e-8 or law.tail_index < 100):

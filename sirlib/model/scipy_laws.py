@@ -7,6 +7,7 @@ import math
 import re
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -23,6 +24,9 @@ _NEW_NAMES = {"sf": "ccdf", "ppf": "icdf", "isf": "iccdf"}
 # Families, in either style, whose quantiles come from a search in Boost that warns or raises far in
 # a tail. No filter can hide a warning safely on threads.
 _FRAIL_QUANTILES = re.compile(r"\b(beta|betaprime|invgauss|inversegaussian|wald)(\(|$)", re.I)
+# Families whose log density fails at large parameters, where the density itself keeps its digits.
+# The hypergeometric's are the other way round.
+_FRAIL_LOGS = ("binom", "nbinom", "Binomial", "NegativeBinomial", "ncx2", "NoncentralChiSquared")
 
 # The tail rate of scipy's families at scale 1, from their shape parameters.
 _TAIL_RATES: dict[str, Any] = {
@@ -73,7 +77,8 @@ class ScipyLaw:
     def quantiles(self, chances: ArrayLike, *, upper: bool) -> Floats:
         """The points of a continuous law that have these chances below them, or above them."""
         if not _FRAIL_QUANTILES.search(self.name):
-            return self("isf" if upper else "ppf", chances)
+            with suppress(OverflowError):  # as Boost's search does in a very heavy tail
+                return self("isf" if upper else "ppf", chances)
         # Positive floats are in the order of their bits, so 63 halvings find the very float.
         ends = self("support").clip(1e-300, 1e300).view(np.int64)
         low, high = (np.full(np.shape(chances), end) for end in ends)
@@ -93,7 +98,14 @@ class ScipyLaw:
 
     def log_density(self, points: ArrayLike) -> Floats:
         logs = self("logpmf" if self.discrete else "logpdf", points)
-        return np.where(np.isnan(logs), -np.inf, logs)
+        logs = np.where(np.isnan(logs), -np.inf, logs)
+        if not self.name.startswith(_FRAIL_LOGS):
+            return logs
+        try:
+            densities = self("pmf" if self.discrete else "pdf", points)
+        except OverflowError:  # at a p near 1e-308
+            return logs
+        return np.log(densities, out=logs, where=densities > 1e-300)
 
     def draw(self, size: int, generator: np.random.Generator) -> Floats:
         if self.new_style:

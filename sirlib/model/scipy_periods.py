@@ -128,7 +128,8 @@ class ContinuousPeriod(ScipyPeriod):
             lengths, logs = lengths[:-1], np.log(weights[:-1])
         if high == self.longest:
             return lengths, logs
-        far, far_logs = density_nodes(self.law, geometric_edges(high, 1e13 * high, _PANEL))
+        edges = geometric_edges(high, min(1e13 * high, 1e305), _PANEL)
+        far, far_logs = density_nodes(self.law, edges)
         return np.append(lengths, far), np.append(logs, far_logs)
 
 
@@ -152,10 +153,11 @@ class DiscretePeriod(ScipyPeriod):
     def _lengths(self, panel: float) -> tuple[Floats, Floats]:
         lengths, logs = self.law.atoms(lambda logs: logs[-1] < -45 and np.exp(logs).sum() > 0.5)
         weights = np.exp(logs)
-        if (missing := 1 - weights.sum()) > 1e-8:
+        if abs(1 - (total := weights.sum())) > 1e-8:
             raise ValueError(
-                f"{self.argument} must lie among its first {MOST_ATOMS:,} values, and "
-                f"{self.law.name} does not with probability {missing:.2g}; use a continuous law"
+                f"{self.argument} must have chances that sum to 1 over its first {MOST_ATOMS:,} "
+                f"values, got {self.law.name}, for which scipy's sum to {total:.10g}; "
+                "use a continuous law"
             )
         keep = (weights > 1e-30) & (lengths >= 0)
         return lengths[keep], weights[keep] / weights[keep].sum()

@@ -10,6 +10,7 @@ from models import sir
 from scipy import stats
 
 import sirlib as sl
+from sirlib.model.periods import period_law
 
 GAPPED = stats.rv_histogram(([1, 0, 1], [0, 1, 9, 10]), density=False)
 MIXED = stats.Mixture([stats.Uniform(a=0, b=1), stats.Uniform(a=9, b=10)], weights=[0.5, 0.5])
@@ -155,3 +156,36 @@ def test_a_new_style_law_has_the_course_of_its_classic_twin():
 def test_a_law_spread_over_hundreds_of_powers_of_ten():
     law = sl.offspring_law(sir(infectious_period=stats.gamma(0.02, scale=50)), 4)
     assert law[0] == pytest.approx(201**-0.02, abs=1e-11)
+
+
+@pytest.mark.parametrize(
+    ("period", "transform"),
+    [
+        (stats.binom(10**15, 5e-15), math.exp(5 * math.expm1(-0.002))),
+        (stats.nbinom(2**50, 1 - 2**-48), math.exp(4 * math.expm1(-0.002))),
+        (stats.ncx2(1000, 3), math.exp(-0.006 / 1.004) * 1.004**-500),
+    ],
+)
+def test_a_period_with_a_large_parameter_has_its_exact_transmissibility(period, transform):
+    model = sir(infection_rate=0.002, infectious_period=period)
+    assert model.transmissibility == pytest.approx(1 - transform, abs=1e-12)
+
+
+@pytest.mark.parametrize("total", [0.9, 1.1])
+def test_a_period_whose_chances_do_not_sum_to_one_is_refused(total):
+    class Flat(stats.rv_discrete):
+        def _pmf(self, k):
+            return np.full(np.shape(k), total / 4)
+
+    with pytest.raises(ValueError, match=f"infectious_period must have .* sum to {total};"):
+        sl.r0(sir(infectious_period=Flat(a=1, b=4)()))
+
+
+def test_a_tail_that_reaches_the_largest_floats_has_no_exponential_moment():
+    assert period_law(stats.f(3, 0.05)).discounted(-0.01) > 1e200
+
+
+@pytest.mark.slow
+def test_a_period_whose_density_scipy_loses_in_the_tail_is_refused():
+    with pytest.raises(ValueError, match="infectious_period .* pdf does not match its cdf"):
+        sl.r0(sir(infectious_period=stats.ncf(5, 0.5, 40)))
