@@ -99,7 +99,12 @@ def test_index_cases_are_never_immune(method):
         (sir(), {"n": 10**12, "method": "graph"}, "GB of memory"),
         (sir(), {"n": 10, "runs": 10**12}, "GB of memory"),
         (sir(infected=0.001), {"n": 10}, "rounds to no vertex"),
-        (sir(index_cases=11), {"n": 10}, "too small"),
+        (sir(index_cases=11), {"n": 10}, "too small .*: 11 for the index cases$"),
+        (
+            sir(sl.configuration_graph([2] * 10, seed=1), recovered=0.3, vaccination=[*range(7)]),
+            {},
+            "1 for the index cases, and 3 for recovered=0.3, and 7 that are named in vaccination",
+        ),
         (sir(infectious_period=sl.Constant(1)), {"n": 10, "method": "counts"}, "exponential"),
         (sir(sl.Regular(12)), {"n": 10, "simple": True}, "no simple graph"),
         (sir(GRAPH), {"n": 4}, "equal the graph's 3"),

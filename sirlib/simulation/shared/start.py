@@ -31,9 +31,13 @@ def plan_start(population: Population, n: int, degrees: Ints) -> Start:
     room = n - cases - population.named_immune.size
     immune = round(population.recovered.number * n)
     if room < 0 or (population.few_cases and immune > room):
-        raise ValueError(
-            f"n={n} is too small for {cases} index cases and {immune} recovered vertices"
-        )
+        first = "the index cases" if population.few_cases else f"infected={population.infected}"
+        needs = [f"{cases:,} for {first}"]
+        if immune:
+            needs.append(f"{immune:,} for recovered={population.recovered}")
+        if named := population.named_immune.size:
+            needs.append(f"{named:,} that are named in vaccination or recovered")
+        raise ValueError(f"n={n} is too small for the vertices needed: {', and '.join(needs)}")
     infected_chance, recovered_chance = np.zeros((2, degrees.size))
     if population.infected.by_degree:
         left = np.ones(degrees.size) if population.recovered.by_degree else 1 - recovered
