@@ -89,7 +89,7 @@ def _without_invisible(spellings: list[str]) -> tuple[list[str], list[str]]:
     if joined.isascii() and not any(s in joined for s in ("\0 ", " \0", "  ", *"\t\n\v\f")):
         return spellings, []
     looks = [visible(spelling) for spelling in spellings]
-    shared = pd.Index(looks, dtype=object).duplicated(keep=False)
+    shared = pd.Index(looks, dtype=np.dtype(object)).duplicated(keep=False)
     # A label with one spelling keeps the spaces that were typed in it.
     labels = [
         look if twin or not look else spelling.strip(INVISIBLE + "\n")
@@ -155,7 +155,7 @@ def alike(labels: list[str]) -> tuple[str, str] | None:
     folded = unicodedata.normalize("NFKC", joined).casefold().replace(".\0", "\0")
     if folded == joined:
         return None
-    keys = pd.Index(folded.split("\0")[:-1], dtype=object)
+    keys = pd.Index(folded.split("\0")[:-1], dtype=np.dtype(object))
     again = np.flatnonzero(keys.duplicated())
     if not 0 < again.size <= 1 + len(labels) / 10:
         return None

@@ -48,11 +48,11 @@ def case_table(output: Output, graph: Graph | None) -> pd.DataFrame:
     )
     runs = np.repeat(np.arange(len(output.cases)), [columns[0].size for columns in output.cases])
     if graph is None or is_numbered(graph):
-        vertices = pd.Series(vertex, dtype=np.int64)
+        vertices = pd.Series(vertex, dtype=np.dtype(np.int64))
         infectors = pd.Series(pd.arrays.IntegerArray(infector.astype(np.int64), infector < 0))
     else:
         names = np.append(graph.labels.to_numpy(dtype=object), [None])
-        vertices, infectors = (pd.Series(names[v], dtype=object) for v in (vertex, infector))
+        vertices, infectors = (pd.Series(names[v], dtype=names.dtype) for v in (vertex, infector))
     return pd.DataFrame(
         {
             "run": runs,
