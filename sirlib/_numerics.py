@@ -3,6 +3,7 @@
 import math
 import threading
 from collections.abc import Callable, Iterator
+from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
@@ -65,39 +66,13 @@ def _limited(what: str, slope: Slope) -> Slope:
     return counted
 
 
-def _lsoda_that_raises(what: str) -> type:
-    """scipy's LSODA gives its reason for failing only in a warning. No filter can hide that safely
-    on threads, so the failure is raised before scipy sees it.
-    """
-
-    class Lsoda(scipy.integrate.LSODA):
-        def __init__(self, *arguments: Any, **options: Any) -> None:
-            super().__init__(*arguments, **options)
-            integrator = self._lsoda_solver._integrator  # noqa: SLF001 (scipy has no other way)
-            step, reasons = integrator.runner, integrator.messages
-
-            def checked_step(*problem: Any) -> tuple[Floats, float, int]:
-                state, time, status = step(*problem)
-                if status < 0:
-                    raise SolverFailure(what, time, reasons.get(status, f"LSODA gave {status}"))
-                return state, time, status
-
-            integrator.runner = checked_step
-
-    return Lsoda
-
-
 def follow(
     what: str, slope: Slope, span: tuple[float, float], start: ArrayLike, method: str,
     *, must_stop: bool = False, **options: Any,
 ) -> Any:  # fmt: skip
     """The solution from `solve_ivp`. With `must_stop`, an event has to end it within the span."""
-    problem = _limited(what, slope), span, start
-    if method == "LSODA":
-        with _LSODA_IN_USE:
-            solution = scipy.integrate.solve_ivp(*problem, _lsoda_that_raises(what), **options)
-    else:
-        solution = scipy.integrate.solve_ivp(*problem, method, **options)
+    with _LSODA_IN_USE if method == "LSODA" else nullcontext():
+        solution = scipy.integrate.solve_ivp(_limited(what, slope), span, start, method, **options)
     finite = np.isfinite(solution.y).all(axis=0)
     if not finite.all():
         raise SolverFailure(what, solution.t[finite.argmin() - 1], "the solution is not finite")

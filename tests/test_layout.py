@@ -48,8 +48,8 @@ def test_no_method_imports_another():
         }
 
 
-def test_at_most_six_places_read_a_private_name():
-    assert SOURCE.count("SLF001") <= 6
+def test_at_most_five_places_read_a_private_name():
+    assert SOURCE.count("SLF001") <= 5
 
 
 def test_every_section_that_the_code_cites_is_in_the_book():

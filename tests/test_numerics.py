@@ -17,6 +17,12 @@ def test_a_solver_that_gives_up_raises():
         list(numerics.follow_in_steps("y", explode, (0, 2), np.ones(1), rtol=1e-10, atol=1e-10))
 
 
+@pytest.mark.filterwarnings("ignore:lsoda")
+def test_lsoda_that_gives_up_raises():
+    with pytest.raises(numerics.SolverFailure, match="y could not be followed past time 0"):
+        numerics.follow("y", lambda t, y: [1], (0, 1), [0], "LSODA", atol=0)
+
+
 def test_a_solution_that_turns_to_nan_raises():
     with pytest.raises(ValueError, match="could not be followed"):
         numerics.follow("y", lambda t, y: [math.nan if t > 1 else 1], (0, 2), [1], "LSODA")

@@ -90,12 +90,6 @@ def test_only_the_command_touches_the_warning_filters():
 
 
 @pytest.mark.filterwarnings("error")
-def test_lsoda_fails_with_its_reason_and_no_warning():
-    with pytest.raises(ValueError, match="y could not be followed past time 0: Illegal input"):
-        numerics.follow("y", lambda t, y: [1], (0, 1), [0], "LSODA", atol=0)
-
-
-@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("period", FRAIL.values(), ids=FRAIL)
 def test_far_quantiles_are_right_and_quiet(period):
     law, chances = scipy_law(period), np.array([1e-22, 1e-14, 0.3])
