@@ -48,7 +48,7 @@ def case_table(output: Output, graph: Graph | None) -> pd.DataFrame:
     )
     runs = np.repeat(np.arange(len(output.cases)), [columns[0].size for columns in output.cases])
     if graph is None or is_numbered(graph):
-        vertices = pd.Series(vertex, dtype=np.dtype(np.int64))
+        vertices = pd.Series(vertex.astype(np.int64), copy=False)
         infectors = pd.Series(pd.arrays.IntegerArray(infector.astype(np.int64), infector < 0))
     else:
         names = np.append(graph.labels.to_numpy(dtype=object), [None])
