@@ -52,6 +52,7 @@ parts:
       - file: book/reference/rerunning
       - file: book/reference/files
       - file: book/reference/api
+      - file: book/reference/ranges
       - file: book/reference/speed
       - file: book/reference/publishing
       - file: book/reference/contributing

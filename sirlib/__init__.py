@@ -4,7 +4,6 @@ from sirlib import _pickles
 from sirlib._pickles import _blank as _blank
 from sirlib.checks import Checks
 from sirlib.comparison import Comparison, compare
-from sirlib.limits.branching import outbreak_probability
 from sirlib.limits.cost import discounted_cost
 from sirlib.limits.course import limit
 from sirlib.limits.diffusion import (
@@ -15,7 +14,7 @@ from sirlib.limits.diffusion import (
 )
 from sirlib.limits.duration import duration_law
 from sirlib.limits.end_phase import EndPhase, end_phase
-from sirlib.limits.final import final_size, r0
+from sirlib.limits.final import final_size, outbreak_probability, r0
 from sirlib.limits.fluctuations import covariance
 from sirlib.limits.forms import changed_time_limit, integral_forms, volz
 from sirlib.limits.mixing import uniform_mixing

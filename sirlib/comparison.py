@@ -13,7 +13,7 @@ import scipy
 from sirlib import _arguments as check
 from sirlib import plots
 from sirlib._arguments import Floats, Seed
-from sirlib.limits.overview import has_waves, overview
+from sirlib.limits.overview import Overview, overview
 from sirlib.model.epidemics import Epidemic, ReedFrost, resolve
 from sirlib.simulation.ensemble import Ensemble, largest_minor
 from sirlib.simulation.entry import Runs, new_request, run_request
@@ -26,10 +26,10 @@ _WEIGHTS = (
     "All three columns use the weights. The limit and rewired keep the degrees, and deal the same "
     "weights out at random among the edges, so the gap to graph includes where the heavy edges lie."
 )
-_HEAVY_TAIL = "The limit's duration is inf because a period has a heavy tail: it outgrows log n."
-_WAVES = (
-    "Warning: the latent period is so regular that the cases come in waves. The limit from a few "
-    "cases has none, so its peak is too low; the limit from a share infected has them."
+_UNEVEN = "Warning: the limit may be wrong for the graph itself: {}."
+_CROWDED = (
+    "Simulated R0 is below the limit's because other cases take some of the susceptibles first, "
+    "or the largest degrees are missing. The limit's R0 is the one that sets the threshold."
 )
 Interval = tuple[float, float, float]
 
@@ -43,7 +43,7 @@ class Comparison:
     table : DataFrame
         `estimate`, `low` and `high`, indexed by quantity and source. The intervals are 95%
         confidence intervals for the mean, and have no width for the limit. A row is left out if
-        it has no value, as when no run was a major outbreak.
+        it has no value, as when no run was a major outbreak, and a note says why.
     curves : DataFrame
         The share infective, indexed by source and time: its `mean` over major outbreaks, and its
         10% and 90% points as `low` and `high`. With ``infected=0``, time 0 is when half of a
@@ -104,8 +104,11 @@ def compare(
     -----
     Final size, peak and duration are means over major outbreaks, or over all runs if a share is
     infected at the start. Duration ends at the last recovery, or for SI at weak extinction. In the
-    limit it is the mean of `duration_law` where that applies, and otherwise the cruder
-    `duration_constant` times log n.
+    limit it is the mean of `duration_law` where that applies, and otherwise a rougher estimate.
+
+    The notes say which of the limit's values are rough or out of their range (:ref:`ranges`), and
+    why any cell is empty. If a share infected is so few people that it may die out, the limit's
+    rows allow for that.
 
     On a weighted graph, the limit and the rewirings keep the weights but deal them out at random
     among the edges. So the second gap includes where the heavy edges lie.
@@ -144,11 +147,11 @@ def compare(
         if counted.any():
             for state, band in _bands(ensemble, states, counted, population.few_cases).items():
                 curves[state][source] = band
-    predicted, course = overview(model, ensemble.n, extinction)
-    values["limit"] = {name: (value, value, value) for name, value in predicted.items()}
-    if course is not None:
+    predicted = overview(model, ensemble.n, strong=not endless)
+    values["limit"] = {name: (value, value, value) for name, value in predicted.values.items()}
+    if predicted.course is not None:
         for state in states:
-            curves[state]["limit"] = pd.DataFrame(dict.fromkeys(_BAND, course[state]))
+            curves[state]["limit"] = pd.DataFrame(dict.fromkeys(_BAND, predicted.course[state]))
     rows = {
         (quantity, source): values[source][quantity]
         for quantity in _QUANTITIES
@@ -160,24 +163,25 @@ def compare(
     by_state = {
         state: pd.concat(curves[state] or empty, names=["source", "time"]) for state in states
     }
-    notes = _notes(
-        ensemble.n, pd.concat(sizes), predicted["final size"], population.few_cases, extinction
+    notes = _notes(ensemble.n, pd.concat(sizes), population.few_cases, extinction)
+    if transmission.weights:
+        notes.insert(0, _WEIGHTS)
+    if predicted.uneven:
+        notes.append(_UNEVEN.format(predicted.uneven))
+    notes += _limit_notes(predicted) + _empty_notes(
+        values, list(options), ensemble.method == "graph"
     )
-    if predicted.get("duration") == math.inf and not endless:
-        notes += (_HEAVY_TAIL,)
-    if has_waves(model, ensemble.n):
-        notes += (_WAVES,)
+    if values["rewired"].get("R0", [math.inf])[-1] < 0.9 * predicted.values["R0"]:
+        notes.append(_CROWDED)
     return Comparison(
         table.rename_axis(["quantity", "source"]),
         by_state["I"],
-        (_WEIGHTS, *notes) if transmission.weights else notes,
+        tuple(notes),
         pd.concat(by_state, names=["state"]),
     )
 
 
-def _notes(
-    n: int, sizes: pd.Series, predicted: float, few_cases: bool, extinction: str
-) -> tuple[str, ...]:
+def _notes(n: int, sizes: pd.Series, few_cases: bool, extinction: str) -> list[str]:
     cut = largest_minor(n)
     over = "major outbreaks only" if few_cases else "all runs"
     end = "the last recovery" if extinction == "strong" else "the last infection"
@@ -191,12 +195,51 @@ def _notes(
     ]
     # The cut should fall in a gap between the two kinds of outbreak.
     near = sizes.between(cut / 2, 2 * cut).mean()
-    if n < 100 or near > 0.05 or (few_cases and 0 < n * predicted < 2 * cut):
+    if n < 100 or near > 0.05:
         notes.append(
             f"Warning: n = {n:,} is too small to tell minor outbreaks from major ones here, so the "
             "rows that use that cut are rough."
         )
-    return tuple(notes)
+    return notes
+
+
+def _by_reason(reasons: dict[str, str], joint: str = "or") -> list[tuple[str, str]]:
+    """Each different reason once, after the quantities that it is about."""
+    pairs = []
+    for reason in dict.fromkeys(filter(None, reasons.values())):
+        *others, last = (quantity for quantity in reasons if reasons[quantity] == reason)
+        pairs.append((f"{', '.join(others)} {joint} {last}" if others else last, reason))
+    return pairs
+
+
+def _limit_notes(limit: Overview) -> list[str]:
+    doubts = {name: doubt for name, doubt in limit.doubts.items() if name not in limit.left_out}
+    return [
+        *limit.remarks,
+        *(
+            f"Warning: the limit's {what} may be wrong: {why}."
+            for what, why in _by_reason(doubts, "and")
+        ),
+        *(f"No {what} is given for the limit: {why}." for what, why in _by_reason(limit.left_out)),
+    ]
+
+
+def _empty_notes(
+    values: dict[str, dict[str, Interval]], sources: list[str], wired: bool
+) -> list[str]:
+    """Why a simulated cell is empty."""
+    no_major = "no run was a major outbreak"
+    reasons = {
+        "R0": "no first case infected anyone" if wired else "n is too large to store the graphs",
+        "final size": no_major,
+        "peak": no_major,
+    }
+    notes = []
+    for source in sources:
+        reasons["duration"] = "some run never ends" if "peak" in values[source] else no_major
+        empty = {name: reason for name, reason in reasons.items() if name not in values[source]}
+        notes += [f"No {what} is given for {source}: {why}." for what, why in _by_reason(empty)]
+    return notes
 
 
 def _recorded(
@@ -208,7 +251,11 @@ def _recorded(
     quiet = workers._replace(progress=False)
     summary = run_request(pilot, min(runs, 10), method, quiet).ensemble.summary
     while True:
-        ends = summary.strong_extinction.where(np.isfinite, summary.last_infection)
+        ends = np.where(
+            np.isfinite(summary.strong_extinction),
+            summary.strong_extinction,
+            summary.last_infection,
+        )
         horizon = 1.5 * ends.max() or 1.0
         whole = isinstance(model, ReedFrost)
         times = np.arange(horizon + 1) if whole else np.linspace(0, horizon, 400)

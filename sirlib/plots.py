@@ -10,8 +10,10 @@ from numpy.typing import ArrayLike
 
 from sirlib import _arguments as check
 from sirlib._arguments import Floats
-from sirlib.limits.course import limit
-from sirlib.limits.fluctuations import covariance
+from sirlib.limits import ranges
+from sirlib.limits.course import course_of
+from sirlib.limits.fluctuations import covariance_of
+from sirlib.limits.outbreak import Outbreak
 from sirlib.model.epidemics import Epidemic, resolve
 from sirlib.simulation.ensemble import Ensemble, require_paths
 from sirlib.style import COLOURS, CYCLE, SOURCES, axes_or_new, use_style
@@ -58,6 +60,7 @@ def plot_band(
     """Draw the limit and its pointwise prediction band over simulated paths; return the axes.
 
     The band needs exponential periods and a share infected. `Ensemble.plot` serves every model.
+    A share that is only a few vertices brings a `RangeWarning`.
 
     Parameters
     ----------
@@ -71,22 +74,24 @@ def plot_band(
     if not isinstance(ensemble, Ensemble):
         raise ValueError(f"ensemble must come from simulate(..., times=...), got {ensemble!r}")
     require_paths(ensemble, "plot_band")
-    population, transmission = resolve(model)
-    if population.few_cases or not transmission.is_markov:
+    outbreak = Outbreak(*resolve(model))
+    if outbreak.few_cases or not outbreak.transmission.is_markov:
         raise ValueError(
             "plot_band needs exponential periods and a share infected at the start, with no latent "
             "period and no weights; ensemble.plot() draws the runs of any model"
         )
     of = [of] if isinstance(of, str) else of
     times, radius = ensemble.paths.loc[0].index, _radius(level, 1)
-    variances = covariance(model, times, of=of, degrees=degrees).diagonal(axis1=1, axis2=2)
+    variances = covariance_of(outbreak, times, of, degrees).diagonal(axis1=1, axis2=2)
     if missing := [name for name in of if name not in ensemble.paths]:
         raise ValueError(f"of={missing[0]!r} needs an ensemble made with method='graph'")
-    course, paths, ax = limit(model, times), check.whole("paths", paths), axes_or_new(ax)
+    course, paths, ax = course_of(outbreak, times), check.whole("paths", paths), axes_or_new(ax)
+    ranges.warn("plot_band", ranges.noise_doubt(outbreak, ensemble.n))
     for name, variance in zip(of, variances.T, strict=True):
         mean, colour = course[name], COLOURS[name]
         margin = radius * np.sqrt(np.maximum(variance, 0) / ensemble.n)
-        ax.fill_between(times, mean - margin, mean + margin, color=colour, alpha=0.2, linewidth=0)
+        low, high = np.clip([mean - margin, mean + margin], 0, 1 if name in STATES else np.inf)
+        ax.fill_between(times, low, high, color=colour, alpha=0.2, linewidth=0)
         for run in range(min(paths, len(ensemble.summary))):
             ax.plot(ensemble.paths[name][run] / ensemble.n, color=colour, linewidth=0.4, alpha=0.5)
         ax.plot(mean, color=colour, linewidth=2, label=name)
@@ -114,10 +119,14 @@ def plot_ellipses(
     if isinstance(of, str) or len(of) != 2:
         raise ValueError(f"of must name two counts, got {of!r}")
     n, grid = check.whole("n", n, 1), check.time_grid(times)
-    matrices = covariance(model, grid, of=of, degrees=degrees, given_start=given_start) / n
-    centres = limit(model, grid)[list(of)].to_numpy()
+    outbreak = Outbreak(*resolve(model))
+    matrices = covariance_of(outbreak, grid, of, degrees, given_start) / n
+    centres = course_of(outbreak, grid)[list(of)].to_numpy()
     outlines = [ellipse(*pair, level) for pair in zip(centres, matrices, strict=True)]
-    path, ax = limit(model, np.linspace(0, grid[-1] or 1, 200))[list(of)], axes_or_new(ax)
+    ranges.warn("plot_ellipses", ranges.noise_doubt(outbreak, n))
+    end = grid[-1] or 1  # which may be far beyond the rise
+    along = np.union1d(np.linspace(0, end, 200), np.geomspace(1e-6 * end, end, 600))
+    path, ax = course_of(outbreak, along)[list(of)], axes_or_new(ax)
     ax.plot(*path.to_numpy().T, color=COLOURS["theory"], linewidth=1)
     for outline in outlines:
         ax.plot(*outline, color=COLOURS["I"], linewidth=1.2)

@@ -6,9 +6,7 @@ import numpy as np
 
 from sirlib._arguments import Floats
 from sirlib._numerics import unit_root
-from sirlib.limits.final import warn_of_cycles
 from sirlib.limits.outbreak import Outbreak, share_reached
-from sirlib.model.epidemics import Epidemic, resolve
 
 
 def index_laws(outbreak: Outbreak) -> list[tuple[Floats, Floats, int]]:
@@ -29,43 +27,26 @@ def any_line_survives(chances: list[tuple[float, int]]) -> float:
     return 0.0 - math.expm1(sum(count * math.log1p(-chance) for chance, count in chances))
 
 
-def outbreak_probability(model: Epidemic) -> float:
-    r"""The chance that the model's index cases start a major outbreak.
-
-    An infective with period L transmits along each edge with probability
-    :math:`T = 1 - e^{-\beta L}`. The chance x that one transmission starts an endless line is the
-    largest root of
-
-    .. math:: x = \frac1\mu \sum_k k s_k \big(1 - E (1 - T x)^{k-1}\big),
-
-    and an index case of degree k fails with probability :math:`E (1 - T x)^k`. With a share
-    infected at the start the result is 1.
-
-    References
-    ----------
-    Janson, Luczak and Windridge, Theorem 5.3. Andersson, Theorem 1.
-
-    Examples
-    --------
-    >>> model = sl.SIR(sl.Poisson(5), infection_rate=1, recovery_rate=1)
-    >>> round(sl.outbreak_probability(model), 6)
-    0.734687
-    """
-    outbreak = Outbreak(*resolve(model))
-    warn_of_cycles(outbreak)
-    return chance_of_major(outbreak)
-
-
 def chance_of_major(outbreak: Outbreak) -> float:
     if not outbreak.few_cases:
         return float(outbreak.infected.any())
+    return _chance_of_survival(outbreak, index_laws(outbreak))
+
+
+def chance_of_line(outbreak: Outbreak) -> float:
+    """The chance that one of a share infected would start a major outbreak by itself."""
+    degree_chances = outbreak.infected / outbreak.infected.sum()
+    return _chance_of_survival(outbreak, [(outbreak.degrees, degree_chances, 1)])
+
+
+def _chance_of_survival(outbreak: Outbreak, groups: list[tuple[Floats, Floats, int]]) -> float:
     if not outbreak.supercritical:
         return 0.0
     T, weights = outbreak.transmission.chances()
-    x = unit_root(lambda x: weights @ outbreak.reached(T * x) / x - 1)
+    x = unit_root(lambda x: weights @ outbreak.reached_since(T * x) / x - 1)
     return any_line_survives(
         [
             (float(weights @ share_reached(T * x, degrees, chances)), count)
-            for degrees, chances, count in index_laws(outbreak)
+            for degrees, chances, count in groups
         ]
     )

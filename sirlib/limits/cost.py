@@ -4,8 +4,9 @@ import numpy as np
 
 from sirlib import _arguments as check
 from sirlib._numerics import gauss_panels, widening_edges
-from sirlib.limits.course import limit
-from sirlib.limits.fluctuations import covariance, require_moments
+from sirlib.limits import ranges
+from sirlib.limits.course import course_of
+from sirlib.limits.fluctuations import covariance_of, require_moments
 from sirlib.limits.outbreak import Outbreak
 from sirlib.model.epidemics import Epidemic, resolve
 
@@ -20,7 +21,8 @@ def discounted_cost(
     Parameters
     ----------
     cost_rate
-        ζ. The Gaussian value is sound only for ζ of order :math:`n^{-1/2}` or less.
+        ζ. The Gaussian value is sound only for ζ of order :math:`n^{-1/2}` or less, and a larger
+        one brings a `RangeWarning`.
     discount_rate, horizon
         γ and T.
 
@@ -36,8 +38,20 @@ def discounted_cost(
     fastest = beta * (1 + outbreak.first_onward) + rho + discount + 8 / horizon
     edges = widening_edges(0.05 / fastest, horizon, outbreak.sharpness)
     times, weights = map(np.ravel, gauss_panels(edges[:-1], edges[1:], 8))
-    variance = covariance(model, times, of=["I"])[:, 0, 0]
-    exponent = n * c * (limit(model, times).I.to_numpy() + c * variance / 2) - discount * times
+    variance = covariance_of(outbreak, times, ["I"])[:, 0, 0]
+    mean = course_of(outbreak, times).I.to_numpy()
+    exponent = n * c * (mean + c * variance / 2) - discount * times
     if exponent.max() > 700:
         raise ValueError(f"cost_rate={c} makes a cost beyond 1e300 for n={n:,}; take it smaller")
+    # The next terms of log E exp(ζ I) are I's bias and skew, of order 1 / √(cases that matter).
+    spread = abs(c) * np.sqrt(n * np.maximum(variance, 0))
+    cases = 1 + np.minimum(ranges.first_lines(outbreak, n), n * mean)
+    parts = weights * np.exp(exponent - exponent.max())
+    doubt = ranges.noise_doubt(outbreak, n)
+    if not doubt and np.average((spread + spread**3 / 2) / np.sqrt(cases), weights=parts) > 0.08:
+        doubt = (
+            f"cost_rate={c:g} times the standard deviation of I reaches {spread.max():.2g}, so the "
+            "cost rests on runs too rare for the Gaussian law. Use simulate, or a smaller cost_rate"
+        )
+    ranges.warn("discounted_cost", doubt)
     return float(weights @ np.exp(exponent))

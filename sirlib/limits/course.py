@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike
 from sirlib import _arguments as check
 from sirlib._arguments import Floats
 from sirlib._numerics import follow, unit_root, until
+from sirlib.limits import ranges
 from sirlib.limits.outbreak import Outbreak
-from sirlib.limits.renewal import solve_renewal
-from sirlib.model.epidemics import Epidemic, resolve
+from sirlib.limits.renewal import solve_renewal, waves
+from sirlib.model.epidemics import Epidemic
 from sirlib.model.transmission import InTime
 
 
@@ -60,7 +61,10 @@ def limit(model: Epidemic, times: ArrayLike, *, s0: float | None = None) -> pd.D
     >>> sl.limit(model, [1, 2]).S.round(5).tolist()
     [0.76437, 0.26885]
     """
-    return course_of(Outbreak(*resolve(model)), times, s0)
+    outbreak = ranges.checked(model, "limit", ranges.size_doubt)
+    course = course_of(outbreak, times, s0)
+    ranges.warn("limit", waves(outbreak, ranges.real_size(outbreak)), ranges.no_way_out(outbreak))
+    return course
 
 
 def course_of(outbreak: Outbreak, times: ArrayLike, s0: float | None = None) -> pd.DataFrame:

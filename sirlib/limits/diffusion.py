@@ -3,7 +3,7 @@ Koeppl state them.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -15,6 +15,7 @@ from sirlib import _arguments as check
 from sirlib._arguments import Floats, Seed
 from sirlib._machine import require_memory
 from sirlib._numerics import follow
+from sirlib.limits import ranges
 from sirlib.limits.outbreak import Outbreak
 from sirlib.limits.three_counts import COUNTS, ThreeCounts
 from sirlib.model.epidemics import Epidemic, resolve
@@ -105,8 +106,8 @@ def three_count_covariance(model: Epidemic, times: ArrayLike, *, corrected: bool
     ----------
     corrected
         By default J is the paper's, which holds θ fixed and agrees with simulation only if `kappa`
-        is constant. True lets κ follow the susceptibles' mean degree
-        :math:`\bar k = (SI + SS)/S`, which adds to J the term
+        is constant. A gap of over a tenth brings a `RangeWarning`. True lets κ follow the
+        susceptibles' mean degree :math:`\bar k = (SI + SS)/S`, which adds to J the term
 
         .. math::
 
@@ -127,16 +128,39 @@ def three_count_covariance(model: Epidemic, times: ArrayLike, *, corrected: bool
     >>> sl.three_count_covariance(model, [2])[0, 0, :2].round(4).tolist()
     [0.523, -0.1281]
     >>> hubs = sl.SI(sl.Tabulated({1: 7, 4: 2, 45: 1}), infection_rate=0.5, infected=0.1)
-    >>> for corrected in (False, True):
-    ...     print(sl.three_count_covariance(hubs, [3], corrected=corrected)[0, 0, 0].round(3))
-    1.873
+    >>> print(sl.three_count_covariance(hubs, [3], corrected=True)[0, 0, 0].round(3))
     0.188
     """
-    corrected, matrices = check.flag("corrected", corrected), [np.zeros((3, 3))]
-    counts = ThreeCounts(Outbreak(*resolve(model)), times, "three_count_covariance")
-    for Q, added, _ in _steps(counts, corrected):
+    corrected, outbreak = check.flag("corrected", corrected), Outbreak(*resolve(model))
+    counts = ThreeCounts(outbreak, times, "three_count_covariance")
+    matrices = _covariances(_steps(counts, corrected))
+    ranges.check_graph(outbreak, "three_count_covariance", ranges.noise_doubt)
+    if not corrected:
+        ranges.warn("three_count_covariance", _missing_term(counts, matrices))
+    return matrices
+
+
+def _covariances(steps: Iterable[Floats]) -> Floats:
+    matrices = [np.zeros((3, 3))]
+    for Q, added, _ in steps:
         matrices.append(Q @ matrices[-1] @ Q.T + added)
     return np.array(matrices[1:])
+
+
+def _missing_term(counts: ThreeCounts, printed: Floats) -> str:
+    """The doubt if the paper's variances are over a tenth away from the corrected ones."""
+    slopes = (counts.degrees_left(counts.logs(t)).kappa_slope() for t in (0, *counts.times))
+    if max(map(abs, slopes)) < 1e-6:
+        return ""
+    right = _covariances(_steps(counts, corrected=True)).diagonal(axis1=1, axis2=2)
+    ratios = (printed.diagonal(axis1=1, axis2=2) + 1e-6) / (right + 1e-6)
+    worst = ratios.flat[np.abs(np.log(ratios)).argmax()]
+    if abs(worst - 1) <= 0.1:
+        return ""
+    return (
+        f"κ is not constant for these degrees, and Theorem 2 as printed gives a variance "
+        f"{worst:.3g} times the right one. Use simulate, or three_count_covariance(corrected=True)"
+    )
 
 
 def diffusion_paths(
@@ -144,14 +168,18 @@ def diffusion_paths(
 ) -> pd.DataFrame:
     """Sample paths of Theorem 2's approximation to S, SI and SS, indexed by run and time.
 
-    The diffusion is linear, so each step is drawn from its exact Gaussian law.
+    The diffusion is linear, so each step is drawn from its exact Gaussian law. It warns where
+    `three_count_covariance` does, and if the share infected is only a few vertices.
     """
     n, runs = check.whole("n", n, 1), check.whole("runs", runs, 1)
-    counts = ThreeCounts(Outbreak(*resolve(model)), times, "diffusion_paths")
+    outbreak = Outbreak(*resolve(model))
+    counts = ThreeCounts(outbreak, times, "diffusion_paths")
     require_memory(f"diffusion_paths with runs={runs:,}", 100.0 * runs * counts.times.size)
     paths = np.random.default_rng(check.seed_key(seed)).normal(size=(runs, counts.times.size, 3))
-    deviation = np.zeros((runs, 3))
-    for row, (Q, added, _) in enumerate(_steps(counts)):
+    deviation, steps = np.zeros((runs, 3)), list(_steps(counts))
+    doubts = ranges.noise_doubt(outbreak, n), _missing_term(counts, _covariances(steps))
+    ranges.warn("diffusion_paths", *doubts)
+    for row, (Q, added, _) in enumerate(steps):
         variances, axes = np.linalg.eigh(added)
         deviation = deviation @ Q.T + paths[:, row] * np.sqrt(np.maximum(variances, 0)) @ axes.T
         paths[:, row] = deviation

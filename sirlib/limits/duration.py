@@ -15,9 +15,11 @@ import scipy
 from sirlib import _arguments as check
 from sirlib._arguments import Floats
 from sirlib._numerics import follow, until
+from sirlib.limits import ranges
 from sirlib.limits.branching import any_line_survives, chance_of_major, index_laws
 from sirlib.limits.outbreak import Outbreak
-from sirlib.limits.rates import growth_rate, phase_rate
+from sirlib.limits.rates import phase_rate
+from sirlib.limits.tilting import tilt
 from sirlib.model.epidemics import Epidemic, resolve
 
 _LARGEST_DEGREE = 1000
@@ -38,7 +40,7 @@ def duration_law(model: Epidemic, n: int, *, extinction: str) -> Any:
     where W is the first phase's martingale limit, :math:`\mathcal G` is Gumbel and
     :math:`\alpha_\text{end}` is the last phase's decay rate. Slower-vanishing terms are kept, so
     the law also holds near :math:`|\alpha^*| = \rho`, and at it, where strong extinction gains
-    :math:`(\log\log n)/\rho`. It needs :math:`n (R_0 - 1)^3` to be large.
+    :math:`(\log\log n)/\rho`.
 
     Parameters
     ----------
@@ -54,7 +56,12 @@ def duration_law(model: Epidemic, n: int, *, extinction: str) -> Any:
     ------
     ValueError
         Unless periods are exponential, :math:`R_0 > 1`, degrees stay below 1,000, and some
-        vertices with edges escape.
+        first infective has an edge.
+
+    Warns
+    -----
+    RangeWarning
+        If n is too small for the model, as it is when :math:`n (R_0 - 1)^3` is below about 30.
 
     References
     ----------
@@ -67,26 +74,47 @@ def duration_law(model: Epidemic, n: int, *, extinction: str) -> Any:
     16.3
     """
     outbreak = Outbreak(*resolve(model))
-    beta, rho = outbreak.transmission.markov_rates("duration_law")
+    outbreak.transmission.markov_rates("duration_law")
     strong = check.one_of("extinction", extinction, ("weak", "strong")) == "strong"
     n = check.whole("n", n, 2)
-    outbreak.require_supercritical("duration_law")
-    if strong and rho == 0:
-        raise ValueError("extinction='strong' never comes without recovery; use 'weak'")
-    if not 0 < outbreak.final_u < 1:
-        raise ValueError("duration_law needs some vertices with edges infected and some spared")
-    groups = index_laws(outbreak) if outbreak.few_cases else []
-    largest = max([outbreak.degrees[-1], *(degrees[-1] for degrees, _, _ in groups)])
-    if largest > _LARGEST_DEGREE:
-        raise ValueError(f"duration_law needs degrees up to {_LARGEST_DEGREE}, got {largest:g}")
+    outbreak.require_spread("duration_law")
+    if obstacle := law_obstacle(outbreak, strong):
+        raise ValueError(obstacle)
+    law = law_of_duration(outbreak, n, strong)
+    ranges.warn("duration_law", ranges.duration_doubt(outbreak, n))
+    return law
 
+
+def _largest_degree(outbreak: Outbreak) -> float:
+    groups = index_laws(outbreak) if outbreak.few_cases else []
+    return max([outbreak.degrees[-1], *(degrees[-1] for degrees, _, _ in groups)])
+
+
+def law_obstacle(outbreak: Outbreak, strong: bool) -> str:
+    """Why the law does not serve this model, or ""."""
+    if not outbreak.transmission.is_markov:
+        return "duration_law needs exponential periods, with no latent period and no weights"
+    if not (outbreak.supercritical and outbreak.final_u):
+        return "duration_law needs an epidemic that grows"
+    if strong and outbreak.transmission.recovery_rate == 0:
+        return "extinction='strong' never comes without recovery; use 'weak'"
+    if _largest_degree(outbreak) > _LARGEST_DEGREE:
+        return (
+            f"duration_law needs degrees up to {_LARGEST_DEGREE}, got {outbreak.population.network}"
+        )
+    return ""
+
+
+def law_of_duration(outbreak: Outbreak, n: int, strong: bool) -> Any:
+    beta, rho = outbreak.transmission.markov_rates("duration_law")
     seed = 1e-8 * outbreak.final_u**2 if outbreak.few_cases else 0.0
     times, chains = _chains_alive(outbreak, beta, rho, seed, strong, n)
     over = np.exp(-n * chains)
     delays, weights = np.zeros(1), np.ones(1)
     if outbreak.few_cases:
-        log_w, weights = _martingale_limit(outbreak, beta, rho, int(largest))
-        delays = (math.log(n * outbreak.mean_degree * seed) - log_w) / growth_rate(model)
+        log_w, weights = _martingale_limit(outbreak, beta, rho, int(_largest_degree(outbreak)))
+        alpha = phase_rate(outbreak, "duration_law", at_end=False)
+        delays = (math.log(n * outbreak.mean_degree * seed) - log_w) / alpha
     first = times[max(np.searchsorted(over, over[0] + 1e-12) - 1, 0)]
     edges = np.linspace(max(first + delays.min(), 0), times[-1] + delays.max(), _CELLS + 1)
     cdf = weights @ np.interp(edges - delays[:, None], times, over, left=0)
@@ -154,7 +182,8 @@ def _martingale_limit(
 def _deterministic_course(
     outbreak: Outbreak, beta: float, rho: float, seed: float, strong: bool, n: int
 ) -> tuple[float, Callable[[Floats], Floats]]:
-    """When the outbreak is surely over, and SI and I by time, accurate however small they get.
+    """When the outbreak is surely over, and three shares by time, accurate however small they get:
+    SI, I, and the susceptibles that have an SI edge.
 
     The equations are those of `limit`. To keep its digits, θ p_I is followed as `log_ends`.
     """
@@ -178,7 +207,15 @@ def _deterministic_course(
         must_stop=True, dense_output=True, events=until(remaining),
         rtol=1e-10, atol=[1e-30, 1e-10, 1e-30], first_step=1e-9 / beta,
     )  # fmt: skip
-    return course.t[-1], lambda times: counts(course.sol(times))
+
+    def with_threatened(times: Floats) -> Floats:
+        u, log_ends, _ = state = course.sol(times)
+        theta = np.clip(1 - u, 1e-300, 1)[:, None]
+        safe = np.log1p(-np.minimum(np.exp(log_ends)[:, None] / theta, 1 - 1e-16))
+        k = outbreak.degrees
+        return np.vstack([counts(state), -(theta**k * np.expm1(k * safe)) @ outbreak.susceptible])
+
+    return course.t[-1], with_threatened
 
 
 def _chains_alive(
@@ -187,19 +224,20 @@ def _chains_alive(
     """Times, and the mean number of chains of infection alive then, divided by n.
 
     A family tree has one more tip than forks, so the chains are the infectives that are alive,
-    less the past transmissions that have someone alive on both sides.
+    less the past transmissions that have someone alive on both sides. For weak extinction, the SI
+    edges of one susceptible all end together, which matters if almost no one escapes.
     """
-    theta, unreached = 1 - outbreak.final_u, outbreak.unreached(outbreak.final_u)
+    theta, unreached = max(1 - outbreak.final_u, 1e-300), outbreak.unreached(outbreak.final_u)
     edges = np.arange(outbreak.excess[-1] + 1)
-    new_case = outbreak.susceptible_ends * theta**outbreak.excess / unreached
-    thinned = scipy.stats.binom.pmf(edges[:, None], outbreak.excess, min(unreached / theta, 1))
-    offspring = thinned @ new_case
+    excess, new_case = tilt(outbreak.excess, outbreak.susceptible_ends, math.log(theta))
+    offspring = scipy.stats.binom.pmf(edges[:, None], excess, min(unreached / theta, 1)) @ new_case
     # Infectives by their number of susceptible neighbours, once all fall at the same rate.
-    loss = phase_rate(outbreak, "duration_law", at_end=True) + rho + beta * edges
-    profile = np.zeros(edges.size + 1)
-    for j in range(edges.size - 1, 0, -1):
-        profile[j] = (offspring[j] + (j + 1) * beta * profile[j + 1]) / loss[j]
-    profile = profile[:-1] / (edges @ profile[:-1])
+    # That rate is α* = β (A* - 1) - ρ. Those with one neighbour hold the rest of the SI edges.
+    onward, profile = edges @ offspring, np.zeros(edges.size + 1)
+    for j in range(edges.size - 1, 1, -1):
+        profile[j] = (offspring[j] + (j + 1) * profile[j + 1]) / (onward + j - 1)
+    profile[1] = 1 - edges @ profile[:-1]
+    profile = profile[:-1]
 
     end, course = _deterministic_course(outbreak, beta, rho, seed, strong, n)
     times, step = np.linspace(0, end, _CELLS + 1, retstep=True)
@@ -210,7 +248,7 @@ def _chains_alive(
         both_alive += weight / 2 * (offspring @ alive) * ((edges * profile)[1:] @ alive[:-1])
     transmissions = beta * step * course(times[:-1] + step / 2)[0]
     forks = np.append(0, np.convolve(transmissions, both_alive)[:_CELLS])
-    SI, I = course(times)
-    chains = (I if strong else SI * profile.sum()) - forks
+    SI, I, threatened = course(times)
+    chains = I - forks if strong else (SI * profile.sum() - forks) * threatened / SI.clip(1e-300)
     # The count means nothing before the last phase, when the epidemic is surely not over.
     return times, np.maximum.accumulate(np.maximum(chains, 0)[::-1])[::-1]

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from sirlib.limits.outbreak import Outbreak
-from sirlib.model.epidemics import Epidemic, resolve
+from sirlib.limits import ranges
+from sirlib.model.epidemics import Epidemic
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,8 +49,9 @@ def end_phase(model: Epidemic) -> EndPhase:
     >>> round(sl.end_phase(sl.SIR(sl.Poisson(5), infection_rate=1, recovery_rate=1)).r0, 4)
     0.2684
     """
-    outbreak = Outbreak(*resolve(model))
-    outbreak.require_supercritical("end_phase")
+    outbreak = ranges.checked(model, "end_phase", ranges.size_doubt)
+    outbreak.require_spread("end_phase")
+    ranges.warn("end_phase", ranges.no_way_out(outbreak))
     u, k = outbreak.final_u, outbreak.degrees
     theta, left = 1 - u, outbreak.derivative(u)
     whole = (k == np.floor(k)) & (k < 2**40)
@@ -60,6 +61,6 @@ def end_phase(model: Epidemic) -> EndPhase:
         theta=theta,
         neighbour_escapes=max(0.0, 1 - outbreak.reached(u)),
         susceptible_neighbour=outbreak.unreached(u) / (theta or 1),
-        r0=outbreak.psi * outbreak.onward(u),
+        r0=outbreak.final_r0,
         degrees=pd.Series(shares, pd.Index(k[whole].astype(np.int64), name="degree"), name="share"),
     )

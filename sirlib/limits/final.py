@@ -1,9 +1,9 @@
-"""The threshold and the final size."""
+"""The threshold, and the chance and the final size of a major outbreak."""
 
-import warnings
-
+from sirlib.limits import ranges
+from sirlib.limits.branching import chance_of_major
 from sirlib.limits.outbreak import Outbreak
-from sirlib.model.epidemics import Epidemic, resolve
+from sirlib.model.epidemics import Epidemic
 
 
 def r0(model: Epidemic) -> float:
@@ -24,7 +24,7 @@ def r0(model: Epidemic) -> float:
     >>> round(sl.r0(sl.SIR(sl.Poisson(5), infection_rate=1, recovery_rate=1)), 9)
     2.5
     """
-    return Outbreak(*resolve(model)).r0
+    return ranges.checked(model, "r0").r0
 
 
 def final_size(model: Epidemic) -> float:
@@ -39,7 +39,7 @@ def final_size(model: Epidemic) -> float:
 
     Warns
     -----
-    UserWarning
+    RangeWarning
         If every edge transmits and every degree is 0 or 2. The share is then random.
 
     References
@@ -52,16 +52,43 @@ def final_size(model: Epidemic) -> float:
     >>> round(sl.final_size(model), 6)
     0.894106
     """
-    outbreak = Outbreak(*resolve(model))
-    warn_of_cycles(outbreak)
-    return float(outbreak.infected.sum() + outbreak.new_cases(outbreak.final_u))
+    outbreak = ranges.checked(model, "final_size", ranges.size_doubt)
+    ranges.warn("final_size", cycles(outbreak), ranges.no_way_out(outbreak))
+    return outbreak.size
 
 
-def warn_of_cycles(outbreak: Outbreak) -> None:
+def outbreak_probability(model: Epidemic) -> float:
+    r"""The chance that the model's index cases start a major outbreak.
+
+    An infective with period L transmits along each edge with probability
+    :math:`T = 1 - e^{-\beta L}`. The chance x that one transmission starts an endless line is the
+    largest root of
+
+    .. math:: x = \frac1\mu \sum_k k s_k \big(1 - E (1 - T x)^{k-1}\big),
+
+    and an index case of degree k fails with probability :math:`E (1 - T x)^k`. With a share
+    infected at the start the result is 1.
+
+    References
+    ----------
+    Janson, Luczak and Windridge, Theorem 5.3. Andersson, Theorem 1.
+
+    Examples
+    --------
+    >>> model = sl.SIR(sl.Poisson(5), infection_rate=1, recovery_rate=1)
+    >>> round(sl.outbreak_probability(model), 6)
+    0.734687
+    """
+    outbreak = ranges.checked(model, "outbreak_probability", ranges.chance_doubt)
+    ranges.warn("outbreak_probability", cycles(outbreak))
+    return chance_of_major(outbreak) if outbreak.population.index_can_transmit else 0.0
+
+
+def cycles(outbreak: Outbreak) -> str:
     on_cycles = outbreak.susceptible_ends[outbreak.degrees == 2].sum()
-    if outbreak.few_cases and outbreak.psi * on_cycles > 1 - 1e-15:
-        warnings.warn(
-            "every degree is 0 or 2 and every edge transmits, so an outbreak fills a cycle of "
-            "random length and the limit theorems do not apply (condition D6 fails)",
-            stacklevel=3,
-        )
+    if not (outbreak.few_cases and outbreak.psi * on_cycles > 1 - 1e-15):
+        return ""
+    return (
+        "every degree is 0 or 2 and every edge transmits, so an outbreak fills a cycle of random "
+        "length and the limit theorems do not apply (condition D6 fails). Use simulate"
+    )

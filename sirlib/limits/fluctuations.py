@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from sirlib import _arguments as check
 from sirlib._arguments import Floats
 from sirlib._numerics import follow_in_steps
+from sirlib.limits import ranges
 from sirlib.limits.linear_noise import CLASSES, I, LinearNoise, Means, pack, unpack
 from sirlib.limits.outbreak import Outbreak
 from sirlib.limits.start_noise import degree_classes, start_covariance
@@ -37,7 +38,7 @@ def covariance(
     of
         Any of "S", "I", "R", "SI" and "SS".
     degrees
-        "iid" or "fixed", as in `simulate`.
+        "iid" or "fixed", as in `simulate`. For the rewirings of a given graph, use "fixed".
     given_start
         Condition on S, I, SI and SS at time 0.
 
@@ -64,6 +65,15 @@ def covariance(
     [[[2.8855, -0.1459], [-0.1459, 0.516]]]
     """
     outbreak = Outbreak(*resolve(model))
+    matrices = covariance_of(outbreak, times, of, degrees, given_start)
+    ranges.check_graph(outbreak, "covariance", ranges.noise_doubt)
+    return matrices
+
+
+def covariance_of(
+    outbreak: Outbreak, times: ArrayLike, of: Sequence[str], degrees: str = "iid",
+    given_start: bool = False,
+) -> Floats:  # fmt: skip
     outbreak.transmission.markov_rates("covariance")
     outbreak.population.require_share_infected("covariance")
     if isinstance(of, str):

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from sirlib import _arguments as check
 from sirlib._arguments import Floats
 from sirlib._numerics import follow, gauss_panels, until, widening_edges
+from sirlib.limits import ranges
 from sirlib.limits.course import course_of
 from sirlib.limits.outbreak import Outbreak
 from sirlib.limits.tilting import tilt
@@ -22,6 +23,7 @@ def _prepare(model: Epidemic, purpose: str) -> tuple[Outbreak, float, float]:
     check.positive("infection_rate", beta)
     if outbreak.unreached(0.0) == 0:
         raise ValueError(f"{purpose} needs susceptibles that have edges, got none")
+    ranges.check_graph(outbreak, purpose, ranges.size_doubt)
     return outbreak, beta, rho
 
 
@@ -134,6 +136,8 @@ def integral_forms(model: Epidemic, times: ArrayLike) -> pd.DataFrame:
     forward = widening_edges(
         1 / (rho + beta * (1 + outbreak.first_onward)), t[-1], outbreak.sharpness
     )
+    sooner = forward[1 % forward.size] * 0.25 ** np.arange(1, 24)  # when the hubs are infected
+    forward = np.append(sooner[beta * sooner * outbreak.degrees[-1] > 1], forward)
     backward = widening_edges(4 / (beta + rho), min(40 / (beta + rho), t[-1]))
     edges = np.sort(np.hstack([np.minimum(forward, t[:, None]), t[:, None] - backward]).clip(0))
     s, weights = (

@@ -8,9 +8,9 @@ import scipy
 
 from sirlib import _arguments as check
 from sirlib._arguments import Floats
+from sirlib.limits import ranges
 from sirlib.limits.branching import index_laws
-from sirlib.limits.outbreak import Outbreak
-from sirlib.model.epidemics import Epidemic, resolve
+from sirlib.model.epidemics import Epidemic
 from sirlib.model.transmission import InTime
 
 
@@ -30,7 +30,7 @@ def offspring_law(model: Epidemic, half_edges: int) -> pd.Series:
     >>> sl.offspring_law(model, 3).round(9).tolist()
     [0.25, 0.25, 0.25, 0.25]
     """
-    _, transmission = resolve(model)
+    transmission = ranges.checked(model, "offspring_law").transmission
     trials = check.whole("half_edges", half_edges, 0, 10**6)
     numbers, rho = np.arange(trials + 1), transmission.recovery_rate
     if isinstance(transmission, InTime) and not transmission.weights and rho and transmission.beta:
@@ -49,7 +49,8 @@ def offspring_law(model: Epidemic, half_edges: int) -> pd.Series:
 class _Offspring:
     """New cases, not transmissions: an edge to an immune vertex counts for nothing."""
 
-    def __init__(self, outbreak: Outbreak, purpose: str) -> None:
+    def __init__(self, model: Epidemic, purpose: str) -> None:
+        outbreak = ranges.checked(model, purpose, ranges.chance_doubt)
         if not outbreak.few_cases:
             raise ValueError(f"{purpose} needs infected=0, got {outbreak.population.infected}")
         open_ends = float(outbreak.susceptible_ends.sum())
@@ -93,7 +94,7 @@ def small_outbreak_law(model: Epidemic, largest: int = 100) -> pd.Series:
     >>> sl.small_outbreak_law(sl.ReedFrost(sl.Regular(2), p=0.5), 3).round(9).tolist()
     [0.25, 0.25, 0.1875]
     """
-    offspring = _Offspring(Outbreak(*resolve(model)), "small_outbreak_law")
+    offspring = _Offspring(model, "small_outbreak_law")
     largest = check.whole("largest", largest, 1, 2000)
     law, cases = np.zeros(largest + 1), sum(count for *_, count in offspring.first)
     if cases <= largest:
@@ -126,7 +127,7 @@ def generation_size_law(model: Epidemic, generation: int, largest: int = 100) ->
     >>> sl.generation_size_law(sl.ReedFrost(sl.Regular(2), p=0.5), 2, 2).round(9).tolist()
     [0.5625, 0.375, 0.0625]
     """
-    offspring = _Offspring(Outbreak(*resolve(model)), "generation_size_law")
+    offspring = _Offspring(model, "generation_size_law")
     generation = check.whole("generation", generation, 0, 1000)
     largest = check.whole("largest", largest, 0, 2000)
     # Read the coefficients off a circle small enough that larger sizes cannot wrap around.

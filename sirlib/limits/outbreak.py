@@ -13,7 +13,8 @@ import numpy as np
 
 from sirlib._arguments import Floats
 from sirlib._numerics import unit_root
-from sirlib.model.degrees import degree_nodes
+from sirlib.limits.tails import susceptible_tail
+from sirlib.model.degrees import PowerLaw, degree_nodes
 from sirlib.model.population import Population
 from sirlib.model.transmission import Transmission
 
@@ -61,9 +62,12 @@ class Outbreak:
             self.named = np.bincount(classes, minlength=weights.size) / population.graph.n
         self.unnamed = np.maximum(weights - self.named, 0)
         infected, recovered, vaccination = population.shares(self.degrees)
-        others = self.unnamed * np.maximum(1 - infected - recovered, 0)
+        others = np.maximum(1 - infected - recovered, 0)
         self.infected, self.recovered = self.unnamed * infected, self.unnamed * recovered
-        self.susceptible, self.vaccinated = others * (1 - vaccination), others * vaccination
+        self.vaccinated, spared = self.unnamed * others * vaccination, others * (1 - vaccination)
+        self.susceptible, self._tail_exponent = self.unnamed * spared, math.inf
+        if isinstance(population.law, PowerLaw):
+            self.susceptible, self._tail_exponent = susceptible_tail(population.law, spared)
         self.immune = self.named + self.recovered + self.vaccinated
         self.mean_degree = float(weights @ self.degrees)
         # The chance that a half-edge belongs to a vertex of each degree, per share of vertices.
@@ -109,7 +113,7 @@ class Outbreak:
 
     def has_moment(self, order: int) -> bool:
         """Whether this moment of the susceptibles' degrees is finite."""
-        return self.susceptible[-1] == 0 or self.population.law.moment(order) < math.inf
+        return self._tail_exponent > order + 1
 
     @cached_property
     def first_onward(self) -> float:
@@ -127,9 +131,29 @@ class Outbreak:
         if not self.supercritical:
             raise ValueError(f"{purpose} needs a model with R0 above 1, got R0 = {self.r0:.6g}")
 
+    def require_spread(self, purpose: str) -> None:
+        """For a statement about the end of a major outbreak."""
+        self.require_supercritical(purpose)
+        if self.final_u == 0:
+            raise ValueError(
+                f"{purpose} needs first infectives that have edges, and infected="
+                f"{self.population.infected} gives none; infect some vertices of degree 1 or more, "
+                "or use infected=0"
+            )
+
     @cached_property
     def final_u(self) -> float:
         """1 - θ∞, given a major outbreak if there are few cases at the start."""
         if self.infected_ends == 0 and not (self.few_cases and self.supercritical):
             return 0.0
         return unit_root(lambda u: self.psi * self.reached(u) / u - 1)
+
+    @property
+    def final_r0(self) -> float:
+        """R0*, among those who are left."""
+        return self.psi * self.onward(self.final_u) if self.final_u else self.r0
+
+    @property
+    def size(self) -> float:
+        """The final size."""
+        return float(self.infected.sum() + self.new_cases(self.final_u))

@@ -1,69 +1,103 @@
-"""The main predictions for one model, as `compare` shows them."""
+"""The main predictions for one model among n vertices, as `compare` shows them."""
 
-import contextlib
-import math
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
-from sirlib.limits.branching import outbreak_probability
-from sirlib.limits.course import course_of
-from sirlib.limits.duration import duration_law
-from sirlib.limits.final import final_size, r0
+from sirlib.limits import ranges
+from sirlib.limits.branching import chance_of_line, chance_of_major
+from sirlib.limits.duration import law_obstacle, law_of_duration
+from sirlib.limits.final import cycles
+from sirlib.limits.landmarks import generation_peaks, rough_duration, whole_course
 from sirlib.limits.outbreak import Outbreak
-from sirlib.limits.rates import duration_constant, transmission_rate
+from sirlib.limits.renewal import waves
 from sirlib.model.epidemics import Epidemic, resolve
 from sirlib.model.transmission import InTime
 
 
-def overview(
-    model: Epidemic, n: int, extinction: str
-) -> tuple[dict[str, float], pd.DataFrame | None]:
-    """The quantities of `compare` by name, and the limit by time, if there is any."""
-    size = final_size(model)
-    result = {"R0": r0(model), "outbreak probability": outbreak_probability(model)}
-    result |= {"final size": size, "peak": 0.0}
-    if size < 1e-9:
-        return result, None
+@dataclass
+class Overview:
+    """Each quantity of `compare` has a value, or else a reason to be left out."""
+
+    values: dict[str, float]
+    left_out: dict[str, str] = field(default_factory=dict)
+    doubts: dict[str, str] = field(default_factory=dict)  # of values that are shown all the same
+    remarks: list[str] = field(default_factory=list)
+    uneven: str = ""  # the doubt about weights, which concerns only the graph itself
+    course: pd.DataFrame | None = None
+
+
+def overview(model: Epidemic, n: int, strong: bool) -> Overview:
     outbreak = Outbreak(*resolve(model))
-    # Each raises if the model is outside its theory; the table then does without.
-    with contextlib.suppress(ValueError):
-        if extinction == "weak":  # the lightest edge would set the constant, however rare it is
-            outbreak.transmission.require_unweighted("the duration")
-        result["duration"] = duration_constant(model, extinction=extinction) * math.log(n)
-    with contextlib.suppress(ValueError):
-        result["duration"] = float(duration_law(model, n, extinction=extinction).mean())
-    s0 = outbreak.derivative(0.0) - size / 2 if outbreak.few_cases else None
-    transmission = outbreak.transmission
-    span = 1 / (transmission.mean_rate or 1) if isinstance(transmission, InTime) else 1.0
-    course = pd.DataFrame()
-    while True:
-        # Each wider grid only adds to the last, so that a long tail cannot blur an early peak.
-        times = np.linspace(-span * outbreak.few_cases, span, 2001)
-        times = times if isinstance(transmission, InTime) else np.unique(times.round())
-        if len(course):
-            times = times[(times < course.index[0]) | (times > course.index[-1])]
-        wider = course_of(outbreak, times, s0)
-        course = pd.concat([course, wider]).sort_index() if len(course) else wider
-        cases = outbreak.infected.sum() + outbreak.derivative(0.0) - course.S.iloc[-1]
-        falling = course.I.iloc[-1] < 0.01 * course.I.max() or extinction == "weak"
-        if cases > (1 - 1e-4) * size and (falling or span > 1e6):
-            return result | {"peak": float(course.I.max())}, course
-        span *= 4
+    chance = chance_of_major(outbreak)
+    result = Overview({"R0": outbreak.r0, "outbreak probability": chance})
+    result.values["final size"], result.uneven = outbreak.size, ranges.uneven_weights(outbreak)
+    doubt = cycles(outbreak) or ranges.size_doubt(outbreak, n)
+    result.doubts = {"outbreak probability": doubt or ranges.chance_doubt(outbreak, n)}
+    result.doubts |= {"final size": doubt or ranges.no_way_out(outbreak)}
+    result.doubts |= {"peak": result.doubts["final size"]}
+    if outbreak.size < 1e-9 or chance == 0:
+        if outbreak.size < 1e-9:
+            result.values["peak"] = 0.0
+        else:
+            result.left_out["peak"] = "the theory has no major outbreak"
+        result.left_out["duration"] = "the theory has no major outbreak"
+        return result
+    try:
+        result.course = whole_course(outbreak, n)
+        _add_peak(result, outbreak, result.course, n)
+        _add_duration(result, outbreak, result.course, n, strong)
+    except ValueError as error:  # shown, so that the simulations are not lost with it
+        missing = {"peak", "duration"} - {*result.values, *result.left_out}
+        result.left_out |= dict.fromkeys(sorted(missing, reverse=True), str(error))
+    _allow_for_failure(result, outbreak, n)
+    return result
 
 
-def has_waves(model: Epidemic, n: int) -> bool:
-    """Whether the generations that descend from a few cases are still apart at the peak.
+def _add_peak(result: Overview, outbreak: Outbreak, course: pd.DataFrame, n: int) -> None:
+    in_generations = not isinstance(outbreak.transmission, InTime)
+    if doubt := waves(outbreak, n):
+        result.left_out["peak"] = doubt
+    elif in_generations and outbreak.few_cases and outbreak.psi * outbreak.onward(1 / n) > 2:
+        result.values["peak"] = float(generation_peaks(outbreak, n).mean())
+        result.remarks.append(
+            "The peak depends on how the cases divide between two generations. The limit's peak is "
+            "a mean over the first cases' luck, and its curve shows one division."
+        )
+    else:
+        result.values["peak"] = float(course.I.max())
 
-    With a time between infections of mean m and variance v, there are log n / (α′ m) generations,
-    and each multiplies the height of the waves by about exp(-2 π² v / m²).
-    """
-    outbreak = Outbreak(*resolve(model))
-    transmission = outbreak.transmission
-    if not (transmission.latent and outbreak.few_cases and outbreak.supercritical):
-        return False
-    timed = transmission.in_time("a latent period")
-    alpha = transmission_rate(timed, outbreak.onward(0.01 * outbreak.final_u))
-    before, at, after = np.log([timed.discounted(alpha * x) for x in (0.9, 1, 1.1)])
-    mean, variance = (before - after) / 0.2, (before - 2 * at + after) / 0.01  # in units of 1 / α′
-    return bool(2 * math.pi**2 * variance / mean**3 * math.log(n) < 3)
+
+def _add_duration(
+    result: Overview, outbreak: Outbreak, course: pd.DataFrame, n: int, strong: bool
+) -> None:
+    result.doubts["duration"] = ranges.duration_doubt(outbreak, n)
+    if doubt := ranges.no_duration(outbreak, n):
+        result.left_out["duration"] = doubt
+    elif not (obstacle := law_obstacle(outbreak, strong)):
+        result.values["duration"] = float(law_of_duration(outbreak, n, strong).mean())
+    elif outbreak.transmission.weights and not strong:
+        result.left_out["duration"] = "with no recovery it rests on a few of the lightest edges"
+    else:
+        result.values["duration"] = rough_duration(outbreak, course, n, strong)
+        result.remarks.append(
+            f"The limit's duration is a rough estimate, good to about a quarter, since {obstacle}."
+        )
+
+
+def _allow_for_failure(result: Overview, outbreak: Outbreak, n: int) -> None:
+    """A share infected that is only a few people may die out, and the means are over all runs."""
+    people = n * float(outbreak.infected.sum())
+    if not (outbreak.supercritical and outbreak.infected_ends and 20 * people < n * outbreak.size):
+        return
+    failure = (1 - chance_of_line(outbreak)) ** people
+    if outbreak.population.infected.by_degree:  # their number is then Poisson
+        failure = np.exp(-people * chance_of_line(outbreak))
+    if failure > 0.01:
+        for quantity in result.values.keys() & {"outbreak probability", "final size", "peak"}:
+            result.values[quantity] *= 1 - failure
+        result.remarks.append(
+            f"So few are infected that the epidemic dies out with the chance {failure:.2f}. The "
+            "limit's rows allow for that, and its curve does not."
+        )

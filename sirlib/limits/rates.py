@@ -7,8 +7,9 @@ import scipy
 
 from sirlib import _arguments as check
 from sirlib._numerics import unit_root
+from sirlib.limits import ranges
 from sirlib.limits.outbreak import Outbreak
-from sirlib.model.epidemics import Epidemic, resolve
+from sirlib.model.epidemics import Epidemic
 from sirlib.model.period_laws import PeriodLaw
 from sirlib.model.transmission import InTime
 
@@ -63,9 +64,11 @@ def _reaches(slowest: float, period: PeriodLaw, latent: PeriodLaw | None) -> Ite
 def phase_rate(outbreak: Outbreak, purpose: str, *, at_end: bool) -> float:
     """α′, or α* `at_end`, as in :ref:`phases-branching`. `onward` is the book's A or A*."""
     transmission = outbreak.transmission.in_time(purpose)
+    if at_end:
+        outbreak.require_spread(purpose)
+        return transmission_rate(transmission, outbreak.onward(outbreak.final_u))
     outbreak.require_supercritical(purpose)
-    onward = outbreak.onward(outbreak.final_u) if at_end else outbreak.first_onward
-    return transmission_rate(transmission, onward)
+    return transmission_rate(transmission, outbreak.first_onward)
 
 
 def growth_rate(model: Epidemic) -> float:
@@ -90,7 +93,7 @@ def growth_rate(model: Epidemic) -> float:
     >>> round(sl.growth_rate(sl.SIR(sl.Poisson(5), infection_rate=1, recovery_rate=1)), 9)
     3.0
     """
-    return phase_rate(Outbreak(*resolve(model)), "growth_rate", at_end=False)
+    return phase_rate(ranges.checked(model, "growth_rate"), "growth_rate", at_end=False)
 
 
 def decay_rate(model: Epidemic) -> float:
@@ -118,7 +121,10 @@ def decay_rate(model: Epidemic) -> float:
     >>> round(sl.decay_rate(sl.SIR(sl.Poisson(5), infection_rate=1, recovery_rate=1)), 6)
     -1.463224
     """
-    return phase_rate(Outbreak(*resolve(model)), "decay_rate", at_end=True)
+    outbreak = ranges.checked(model, "decay_rate")
+    rate = phase_rate(outbreak, "decay_rate", at_end=True)
+    ranges.warn("decay_rate", ranges.few_survivors(outbreak))
+    return rate
 
 
 def tail_condition(model: Epidemic) -> bool:
@@ -132,7 +138,7 @@ def tail_condition(model: Epidemic) -> bool:
     >>> sl.tail_condition(sl.SIR(sl.Poisson(5), infection_rate=1, recovery_rate=1))
     False
     """
-    outbreak = Outbreak(*resolve(model))
+    outbreak = ranges.checked(model, "tail_condition")
     tail = outbreak.transmission.in_time("tail_condition").period.tail_rate
     return bool(tail >= -phase_rate(outbreak, "tail_condition", at_end=True) * (1 - 1e-12))
 
@@ -171,7 +177,7 @@ def duration_constant(model: Epidemic, *, extinction: str) -> float:
     1.3333
     """
     check.one_of("extinction", extinction, ("weak", "strong"))
-    outbreak = Outbreak(*resolve(model))
+    outbreak = ranges.checked(model, "duration_constant")
     transmission = outbreak.transmission.in_time("duration_constant")
     period, latent = transmission.period, transmission.latent
     last = -phase_rate(outbreak, "duration_constant", at_end=True)
@@ -180,5 +186,8 @@ def duration_constant(model: Epidemic, *, extinction: str) -> float:
     if extinction == "strong":
         last = min(last, period.tail_rate)
         last = min(last, latent.tail_rate if latent else math.inf)
-    first = 1 / growth_rate(model) if outbreak.few_cases else 0
+    first = 1 / phase_rate(outbreak, "duration_constant", at_end=False) if outbreak.few_cases else 0
+    ranges.warn("duration_constant", ranges.no_way_out(outbreak))
+    if extinction == "weak" or last < period.tail_rate or last == math.inf:  # α* decides
+        ranges.warn("duration_constant", ranges.few_survivors(outbreak))
     return first + 1 / last if last else math.inf

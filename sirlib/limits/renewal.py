@@ -17,8 +17,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sirlib import _arguments as check
 from sirlib._arguments import Floats
+from sirlib.limits import ranges
 from sirlib.limits.cells import CELLS, Cells, edge_chances
 from sirlib.limits.outbreak import Outbreak
 from sirlib.limits.rates import transmission_rate
@@ -50,6 +50,28 @@ def _start(outbreak: Outbreak, transmission: InTime, anchor: float) -> _Start:
     return _Start(0.0, free, transmission_rate(transmission, outbreak.reached(free) / free))
 
 
+def waves(outbreak: Outbreak, n: int) -> str:
+    """The doubt if the generations that descend from a few cases are still apart at the peak.
+
+    With a time between infections of mean m and variance v, there are log n / (α′ m) generations,
+    and each multiplies the height of the waves by about exp(-2 π² v / m²).
+    """
+    transmission = outbreak.transmission
+    if not (transmission.latent and outbreak.few_cases and outbreak.supercritical):
+        return ""
+    timed = transmission.in_time("a latent period")
+    alpha = transmission_rate(timed, outbreak.onward(0.01 * outbreak.final_u))
+    before, at, after = np.log([timed.discounted(alpha * x) for x in (0.9, 1, 1.1)])
+    mean, variance = (before - after) / 0.2, (before - 2 * at + after) / 0.01  # in units of 1 / α′
+    if 2 * math.pi**2 * variance / mean**3 * math.log(n) >= 3:
+        return ""
+    return (
+        f"the latent period is so regular that among {n:,} vertices the cases come in waves. The "
+        "limit from a few cases has none, so its peak is too low. Use a share infected, whose "
+        "limit has them"
+    )
+
+
 def solve_renewal(
     outbreak: Outbreak, transmission: InTime, times: Floats, anchor: float
 ) -> tuple[Floats, Floats, Floats, Floats]:
@@ -62,9 +84,10 @@ def solve_renewal(
     (grid, *curves), shift = _follow(outbreak, transmission, start, anchor, times[-1])
     ages = np.maximum(times + shift, 0)
     if transmission.latent and np.abs(np.diff(curves[2], 2)).max(initial=0) > 2e-3:
-        check.warn(
+        ranges.warn(
+            "limit",
             "the latent period is so long and regular that the cases come in waves too sharp for "
-            "limit, whose curves may be off by 0.001 or more; simulate is exact"
+            "its grid, and its curves may be off by 0.001 or more. Use simulate",
         )
     u, waiting, alive, exposed = (np.interp(ages, grid, curve) for curve in curves)
     silent = edge_chances(transmission, ages)[0]

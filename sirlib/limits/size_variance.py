@@ -15,6 +15,7 @@ import numpy as np
 
 from sirlib import _arguments as check
 from sirlib._arguments import Floats
+from sirlib.limits import ranges
 from sirlib.limits.outbreak import Outbreak
 from sirlib.model.epidemics import Epidemic, resolve
 from sirlib.model.population import Population
@@ -66,6 +67,8 @@ def final_size_variance(model: Epidemic, *, degrees: str = "iid") -> float:
         )
     if outbreak.few_cases:
         outbreak.require_supercritical("final_size_variance with infected=0")
+    ranges.check_graph(outbreak, "final_size_variance", ranges.variance_doubt)
+    ranges.warn("final_size_variance", ranges.no_way_out(outbreak))
 
     u, mu = outbreak.final_u, outbreak.mean_degree
     theta, paired = 1 - u, u * (2 - u)

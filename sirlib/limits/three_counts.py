@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from sirlib import _arguments as check
 from sirlib._arguments import Floats
 from sirlib._numerics import SolverFailure, follow, until
+from sirlib.limits import ranges
 from sirlib.limits.course import course_of
 from sirlib.limits.fluctuations import require_moments
 from sirlib.limits.outbreak import Outbreak
@@ -113,7 +114,10 @@ def three_count_limit(model: Epidemic, times: ArrayLike) -> pd.DataFrame:
     ----------
     KhudaBukhsh, Woroszylo, Rempała and Koeppl, Theorem 1.
     """
-    return ThreeCounts(Outbreak(*resolve(model)), times, "three_count_limit").table()
+    outbreak = Outbreak(*resolve(model))
+    table = ThreeCounts(outbreak, times, "three_count_limit").table()
+    ranges.check_graph(outbreak, "three_count_limit", ranges.size_doubt)
+    return table
 
 
 def pair_approximation(
@@ -124,7 +128,8 @@ def pair_approximation(
     Parameters
     ----------
     closure
-        The constant. By default it is κ at time 0.
+        The constant. By default it is κ at time 0, and a `RangeWarning` comes if S is then more
+        than 0.03 from the limit.
 
     Raises
     ------
@@ -136,14 +141,19 @@ def pair_approximation(
     KhudaBukhsh, Woroszylo, Rempała and Koeppl, section 5.2.
     """
     outbreak = Outbreak(*resolve(model))
-    if closure is None:
+    if by_default := closure is None:
         S, first, second = (outbreak.derivative(0.0, order) for order in range(3))
         closure = S * second / (first**2 or 1)
     closure = check.non_negative("closure", closure)
     try:
-        return ThreeCounts(outbreak, times, "pair_approximation", closure).table()[COUNTS]
+        table = ThreeCounts(outbreak, times, "pair_approximation", closure).table()[COUNTS]
     except SolverFailure as failure:
         raise ValueError(
             f"with closure={closure:g} the equations break down at time {failure.time:.6g}, where "
             "S reaches 0; ask for earlier times, or take a larger closure"
         ) from None
+    ranges.check_graph(outbreak, "pair_approximation", ranges.size_doubt)
+    if by_default and (gap := (table.S - course_of(outbreak, times).S).abs().max()) > 0.03:
+        doubt = f"κ is not constant for these degrees, and S is off by {gap:.2g}. Use limit"
+        ranges.warn("pair_approximation", doubt)
+    return table

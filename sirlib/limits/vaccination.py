@@ -4,6 +4,7 @@ import math
 
 from sirlib import _arguments as check
 from sirlib._numerics import unit_root
+from sirlib.limits import ranges
 from sirlib.limits.outbreak import Outbreak
 from sirlib.model.epidemics import Epidemic, resolve
 
@@ -30,7 +31,7 @@ def critical_vaccination(model: Epidemic, *, strategy: str = "uniform") -> float
     0.4736
     """
     check.one_of("strategy", strategy, ("uniform", "edgewise"))
-    outbreak = Outbreak(*resolve(model))
+    outbreak = ranges.checked(model, "critical_vaccination")
     if not outbreak.supercritical:
         return 0.0
     if strategy == "uniform":

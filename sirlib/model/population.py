@@ -8,7 +8,7 @@ import numpy as np
 from sirlib import _arguments as check
 from sirlib._arguments import Floats, Ints
 from sirlib.model.degrees import DegreeLaw
-from sirlib.model.graph import Graph
+from sirlib.model.graph import Graph, rows_of
 
 _ROUNDING = 1e-12
 
@@ -95,6 +95,15 @@ class Population:
 
     def degrees_of(self, vertices: Ints) -> Ints:
         return self.graph.degrees[vertices] if self.graph and vertices.size else vertices[:0]
+
+    @property
+    def index_can_transmit(self) -> bool:
+        """False if the index cases are placed where every edge has weight 0, or there is none."""
+        if self.graph and rows_of(self.graph).weights.size and self.index.vertices.size:
+            offsets, _, weights = rows_of(self.graph)
+            return any(weights[offsets[v] : offsets[v + 1]].any() for v in self.index.vertices)
+        degrees = np.append(self.index.degrees, self.degrees_of(self.index.vertices))
+        return bool(degrees.any() or not self.index.placed)
 
     def candidates(self) -> list[tuple[int, int, Ints]]:
         """Each degree asked of index cases, how many have it, and the vertices that could."""

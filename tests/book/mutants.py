@@ -99,14 +99,14 @@ FAULTS = [
     Fault("slight: the outbreak probability 1.1% too small", "limits/branching.py",
           "return any_line_survives(", "return 0.989 * any_line_survives(", "first_cases"),
     Fault("slight: the final size 0.011% too large", "limits/final.py",
-          "return float(outbreak.inf", "return 1.00011 * float(outbreak.inf", "boundaries"),
+          "return outbreak.size", "return 1.00011 * outbreak.size", "boundaries"),
     Fault("slight: the uniform critical coverage 1.1% too large", "limits/vaccination.py",
           "return 1 - 1 / outbreak.r0", "return 1.011 * (1 - 1 / outbreak.r0)", "vaccination"),
     Fault("slight: the edgewise critical coverage 1.1% too small", "limits/vaccination.py",
           "return outbreak.new_cases(v) /", "return 0.989 * outbreak.new_cases(v) /",
           "vaccination"),
     Fault("slight: R0 2.1% too large", "limits/final.py",
-          "(*resolve(model)).r0", "(*resolve(model)).r0 * 1.021", "threshold"),
+          '"r0").r0', '"r0").r0 * 1.021', "threshold"),
 ]
 # fmt: on
 

@@ -1,0 +1,182 @@
+"""On random models, each prediction is within its stated distance of simulation, or has warned.
+
+The distances are those of the reference page "Where the predictions hold".
+"""
+
+import math
+import warnings
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import pytest
+import scipy
+from drawn_models import drawn_model
+from matplotlib.figure import Figure
+
+import sirlib as sl
+from sirlib.limits.overview import overview
+
+RUNS, FEWEST = 600, 30  # in all, and of major outbreaks for a mean over them
+ERRORS = 3  # standard errors allowed beyond a distance, so that only a clear miss counts
+
+
+class Trial(NamedTuple):
+    prediction: str
+    warned: bool
+    gap: float
+    distance: float
+    error: float
+
+
+def asked(function, *arguments, **options):
+    """The result, and whether it came with a warning."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", sl.RangeWarning)
+        result = function(*arguments, **options)
+    return result, any(warning.category is sl.RangeWarning for warning in caught)
+
+
+def mean_trial(name, value, warned, samples, distance, relative=False):
+    mean, error = np.mean(samples), scipy.stats.sem(samples)
+    return Trial(name, warned, abs(value - mean), distance * (mean if relative else 1), error)
+
+
+def is_markov(model):
+    weighted = getattr(model.network, "weights", None) is not None
+    return not weighted and (
+        isinstance(model, sl.SI) or type(model) is sl.SIR and model.recovery_rate
+    )
+
+
+def compared(model, n, summary, counted):
+    """The limit's column of `compare`. An empty cell makes no claim, and must have a reason."""
+    kind = "weak" if isinstance(model, sl.SI) else "strong"
+    limit = overview(model, n, kind == "strong")
+    samples = {
+        "outbreak probability": (summary.major, 0.05),
+        "final size": (counted.total_infected / n, 0.03),
+        "peak": (counted.peak / n, 0.05),
+        "duration": (counted[f"{kind}_extinction"], 0.25),
+    }
+    for name, (sample, distance) in samples.items():
+        assert (name in limit.values) != bool(limit.left_out.get(name))
+        if name in limit.values and len(sample) >= FEWEST:
+            value, warned = limit.values[name], bool(limit.doubts.get(name) or limit.uneven)
+            yield mean_trial(
+                f"compare: {name}", value, warned, sample, distance, name == "duration"
+            )
+
+
+def on_graph(model, n, summary, counted, rng):
+    chance = asked(sl.outbreak_probability, model)
+    yield mean_trial("outbreak_probability", *chance, summary.major, 0.05)
+    if len(counted) >= FEWEST:
+        size = asked(sl.final_size, model)
+        yield mean_trial("final_size", *size, counted.total_infected / n, 0.03)
+    if (
+        model.network.weights is None
+        and len(counted) > RUNS / 4
+        and (model.infected or sl.r0(model) > 1)
+    ):
+        rewired = sl.simulate(model, runs=RUNS, rewire=True, seed=rng, workers=1).summary
+        sizes = rewired.total_infected[rewired.major | bool(model.infected)]
+        variance, warned = asked(sl.final_size_variance, model, degrees="fixed")
+        squares = (sizes - sizes.mean()) ** 2
+        distance = 0.25 * squares.mean() + 3**2  # three vertices, as for the band
+        yield mean_trial("final_size_variance", n * variance, warned, squares, distance)
+
+
+def durations(model, n, counted):
+    for kind in ("weak",) if isinstance(model, sl.SI) else ("weak", "strong"):
+        try:
+            law, warned = asked(sl.duration_law, model, n, extinction=kind)
+        except ValueError as refusal:
+            assert "duration_law needs" in str(refusal)
+            return
+        ends = counted[f"{kind}_extinction"]
+        yield mean_trial("duration_law: mean", law.mean(), warned, ends, 0.1, relative=True)
+        gap = scipy.stats.kstest(ends, law.cdf).statistic
+        yield Trial("duration_law: cdf", warned, gap, 0.2, 0.5 / math.sqrt(len(ends)))
+
+
+def gaussians(model, n, ensemble, rng):
+    on_a_graph = isinstance(model.network, sl.Graph)
+    ax, degrees = Figure().subplots(), "fixed" if on_a_graph else "iid"
+    warned = asked(sl.plot_band, model, ensemble, degrees=degrees, paths=0, ax=ax)[1]
+    times, least = ensemble.paths.loc[0].index, 1.0
+    for state, band in zip("SIR", ax.collections, strict=True):
+        # A few vertices in small components never fall, where the limit's S and its band vanish.
+        edges = pd.DataFrame(band.get_paths()[0].vertices).groupby(0)[1]
+        low, high = n * edges.min().to_numpy() - 3, n * edges.max().to_numpy() + 3
+        counts = ensemble.array(state)
+        least = min(least, ((low <= counts) & (counts <= high)).mean(axis=0).min())
+    yield Trial("plot_band", warned, 0.95 - least, 0.1, math.sqrt(0.15 * 0.85 / RUNS))
+    if not on_a_graph:
+        I = ensemble.array("I")
+        spread = math.sqrt(n * sl.covariance(model, times, of="I").max())
+        rate = min(rng.uniform(0.05, 1.5) / (spread or 1), 300 / I.max())
+        cost = asked(
+            sl.discounted_cost, model, n, cost_rate=rate, discount_rate=0, horizon=times[-1]
+        )
+        costs = np.trapezoid(np.exp(rate * I), times)
+        yield mean_trial("discounted_cost", *cost, costs, 0.1, relative=True)
+
+
+def recorded_times(model):
+    """From the start until the limit has had 99% of its cases, and as long again."""
+    times = 2 ** np.arange(-14, 14, 0.25) / model.infection_rate
+    S = asked(sl.limit, model, times)[0].S
+    return np.linspace(0, 2 * times[np.argmax(S - S.min() <= 0.01 * np.ptp(S))], 201)
+
+
+def is_ordinary(model, n):
+    """Well inside the range, by the plain standards of a user."""
+    even = getattr(model.network, "weights", None) is None
+    start = model.infected * n >= 50 or not (model.infected or model.index_cases)
+    return even and start and n >= 2000 and sl.r0(model) >= 1.5
+
+
+def trials(model, n, rng):
+    on_a_graph = isinstance(model.network, sl.Graph)
+    gaussian = is_markov(model) and model.infected
+    gaussian = gaussian and (on_a_graph or model.network.moment(3) < math.inf)
+    times = recorded_times(model) if gaussian else None
+    ensemble = sl.simulate(model, n, runs=RUNS, times=times, method="graph", seed=rng, workers=1)
+    summary = ensemble.summary
+    counted = summary if model.infected else summary[summary.major]
+    yield from compared(model, n, summary, counted)
+    if on_a_graph:
+        yield from on_graph(model, n, summary, counted, rng)
+    if is_markov(model) and len(counted) >= FEWEST:
+        yield from durations(model, n, counted)
+    if gaussian:
+        yield from gaussians(model, n, ensemble, rng)
+
+
+def sweep(seeds):
+    rows = []
+    for seed in seeds:
+        rng = np.random.default_rng(seed)
+        model, n = drawn_model(rng)
+        about = {"seed": seed, "ordinary": is_ordinary(model, n)}
+        rows += [about | trial._asdict() for trial in trials(model, n, rng)]
+    table = pd.DataFrame(rows)
+    table["right"] = table.gap <= table.distance
+    table["missed"] = ~table.warned & ~(table.gap <= table.distance + ERRORS * table.error)
+    table["needless"] = table.warned & table.right
+    return table
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("first", [0, 100])
+def test_each_prediction_is_right_or_has_warned(first):
+    table = sweep(range(first, first + 100))
+    counts = table.groupby("prediction")[["right", "warned", "needless", "missed"]].sum()
+    print(counts.assign(trials=table.prediction.value_counts()))
+    assert table.prediction.nunique() == 11
+    assert not table.missed.any(), table[table.missed].to_string()
+    # The sweep must reach past the edges, and the warnings must leave most right answers alone.
+    assert (~table.right).mean() > 0.05
+    assert table.needless.sum() < 0.3 * table.right.sum()
+    assert table.needless[table.ordinary].mean() < 0.08
