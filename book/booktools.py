@@ -7,6 +7,7 @@ import io
 import math
 import os
 import re
+import warnings
 import zlib
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -210,7 +211,9 @@ def fading(model: sl.Epidemic, plan: dict[int, int]) -> float:
     weights[-1] += max(law.moment(1) - k @ weights, 0) / k[-1]
     bounded = sl.Tabulated(dict(zip(k, weights, strict=True)))
     late = dataclasses.replace(model, network=bounded, infected=1e-6, index_cases=None)
-    means = [sl.duration_law(late, n, extinction="strong").mean() for n in plan]
+    # The tiny share only stands for a late start, whose luck does not change the slope.
+    with warnings.catch_warnings(action="ignore", category=sl.RangeWarning):
+        means = [sl.duration_law(late, n, extinction="strong").mean() for n in plan]
     slope = np.polyfit(np.log(list(plan)), means, 1, w=np.sqrt(list(plan.values())))[0]
     return slope - sl.duration_constant(late, extinction="strong")
 

@@ -189,6 +189,12 @@ def test_a_comparison_allows_for_one_person_failing():
     assert "duration" not in limit and "only 1 of the 763" in notes_of(result)
 
 
+def test_an_epidemic_that_rests_on_absent_hubs_gets_a_note():
+    model = sl.ReedFrost(sl.PowerLaw(2.5, minimum=2), p=0.02, infected=0.02)
+    assert "too rare to be sure of appearing" in overview(model, 5000, True).doubts["duration"]
+    assert not overview(model, 10**9, True).doubts["duration"]
+
+
 def test_index_cases_that_are_a_share_warn():
     with pytest.warns(sl.RangeWarning, match="Use infected=0.25 instead"):
         sl.final_size(sir(REGULAR, index_cases=range(500)))

@@ -48,7 +48,7 @@ def discounted_cost(
     cases = 1 + np.minimum(ranges.first_lines(outbreak, n), n * mean)
     parts = weights * np.exp(exponent - exponent.max())
     doubt = ranges.noise_doubt(outbreak, n)
-    if not doubt and np.average((spread + spread**3 / 2) / np.sqrt(cases), weights=parts) > 0.08:
+    if not doubt and np.average((spread + spread**3 / 2) / np.sqrt(cases), weights=parts) > 0.12:
         doubt = (
             f"cost_rate={c:g} times the standard deviation of I reaches {spread.max():.2g}, so the "
             "cost rests on runs too rare for the Gaussian law. Use simulate, or a smaller cost_rate"

@@ -8,9 +8,11 @@ Each doubt is a sentence, or "" if there is none. A prediction turns its doubts 
 import math
 from collections.abc import Callable
 
+import numpy as np
+
 from sirlib import _arguments as check
 from sirlib.limits.branching import chance_of_line
-from sirlib.limits.outbreak import Outbreak
+from sirlib.limits.outbreak import Outbreak, share_reached
 from sirlib.model.epidemics import Epidemic, resolve
 from sirlib.model.graph import rows_of
 
@@ -88,6 +90,7 @@ def size_doubt(outbreak: Outbreak, n: int) -> str:
     if not outbreak.few_cases and outbreak.size - outbreak.infected.sum() < 0.03:
         return ""
     doubt = _many_index_cases(outbreak, n) or _few_lines(outbreak, n, 4) or _small(outbreak, n, 10)
+    doubt = doubt or _rare_hubs(outbreak, n)
     if outbreak.few_cases and outbreak.supercritical:  # the mean is over major outbreaks
         return doubt or _near_cut(outbreak, n)
     return doubt
@@ -100,7 +103,12 @@ def chance_doubt(outbreak: Outbreak, n: int) -> str:
 def duration_doubt(outbreak: Outbreak, n: int) -> str:
     # The first and last phases are long, and overlap sooner, when R0* is near 1.
     small = _small(outbreak, n, 60 if outbreak.final_r0 > 0.5 else 15)
-    return _few_lines(outbreak, n, 4) or small or _many_index_cases(outbreak, n)
+    return (
+        _few_lines(outbreak, n, 4)
+        or small
+        or _many_index_cases(outbreak, n)
+        or _rare_hubs(outbreak, n)
+    )
 
 
 def no_duration(outbreak: Outbreak, n: int) -> str:
@@ -111,7 +119,7 @@ def no_duration(outbreak: Outbreak, n: int) -> str:
 
 def noise_doubt(outbreak: Outbreak, n: int) -> str:
     """For whatever takes the counts to be Gaussian about the limit."""
-    return _few_lines(outbreak, n, 5) or _small(outbreak, n, 2)
+    return _few_lines(outbreak, n, 7) or _small(outbreak, n, 2)
 
 
 def variance_doubt(outbreak: Outbreak, n: int) -> str:
@@ -177,6 +185,21 @@ def _few_lines(outbreak: Outbreak, n: int, least: float) -> str:
         f"the share infected is only {n * outbreak.infected.sum():,.3g} of the {n:,} vertices, so "
         "chance decides whether and when the epidemic grows. Use simulate, a larger share, or "
         "index_cases for a few first cases"
+    )
+
+
+def _rare_hubs(outbreak: Outbreak, n: int) -> str:
+    """The limit counts every degree, and n vertices have none that is much rarer than 1 / n."""
+    rare = n * np.cumsum(outbreak.susceptible[::-1])[::-1] < 0.9
+    if outbreak.population.graph or not (outbreak.final_u and rare.any()):
+        return ""
+    theirs = share_reached(outbreak.final_u, outbreak.excess[rare], outbreak.susceptible_ends[rare])
+    share = theirs / outbreak.reached(outbreak.final_u)
+    if share < 0.2 * (1 - outbreak.final_r0):
+        return ""
+    return (
+        f"{share:.0%} of the transmissions come from degrees of {outbreak.degrees[rare][0]:,.0f} "
+        f"or more, which are too rare to be sure of appearing among {n:,} vertices. Use simulate"
     )
 
 
