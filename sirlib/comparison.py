@@ -26,7 +26,6 @@ _WEIGHTS = (
     "All three columns use the weights. The limit and rewired keep the degrees, and deal the same "
     "weights out at random among the edges, so the gap to graph includes where the heavy edges lie."
 )
-_UNEVEN = "Warning: the limit may be wrong for the graph itself: {}."
 _CROWDED = (
     "Simulated R0 is below the limit's because other cases take some of the susceptibles first, "
     "or the largest degrees are missing. The limit's R0 is the one that sets the threshold."
@@ -166,11 +165,8 @@ def compare(
     notes = _notes(ensemble.n, pd.concat(sizes), population.few_cases, extinction)
     if transmission.weights:
         notes.insert(0, _WEIGHTS)
-    if predicted.uneven:
-        notes.append(_UNEVEN.format(predicted.uneven))
-    notes += _limit_notes(predicted) + _empty_notes(
-        values, list(options), ensemble.method == "graph"
-    )
+    notes += _limit_notes(predicted)
+    notes += _empty_notes(values, list(options), wired=ensemble.method == "graph")
     if values["rewired"].get("R0", [math.inf])[-1] < 0.9 * predicted.values["R0"]:
         notes.append(_CROWDED)
     return Comparison(
@@ -214,14 +210,14 @@ def _by_reason(reasons: dict[str, str], joint: str = "or") -> list[tuple[str, st
 
 def _limit_notes(limit: Overview) -> list[str]:
     doubts = {name: doubt for name, doubt in limit.doubts.items() if name not in limit.left_out}
-    return [
-        *limit.remarks,
-        *(
-            f"Warning: the limit's {what} may be wrong: {why}."
-            for what, why in _by_reason(doubts, "and")
-        ),
-        *(f"No {what} is given for the limit: {why}." for what, why in _by_reason(limit.left_out)),
-    ]
+    notes = [*limit.remarks]
+    if limit.uneven:
+        notes.append(f"Warning: the limit may be wrong for the graph itself: {limit.uneven}.")
+    for what, why in _by_reason(doubts, "and"):
+        notes.append(f"Warning: the limit's {what} may be wrong: {why}.")
+    for what, why in _by_reason(limit.left_out):
+        notes.append(f"No {what} is given for the limit: {why}.")
+    return [note.replace("Use simulate", "Use the simulations") for note in notes]
 
 
 def _empty_notes(
@@ -251,11 +247,8 @@ def _recorded(
     quiet = workers._replace(progress=False)
     summary = run_request(pilot, min(runs, 10), method, quiet).ensemble.summary
     while True:
-        ends = np.where(
-            np.isfinite(summary.strong_extinction),
-            summary.strong_extinction,
-            summary.last_infection,
-        )
+        ends = summary.strong_extinction.to_numpy()
+        ends = np.where(np.isfinite(ends), ends, summary.last_infection)
         horizon = 1.5 * ends.max() or 1.0
         whole = isinstance(model, ReedFrost)
         times = np.arange(horizon + 1) if whole else np.linspace(0, horizon, 400)

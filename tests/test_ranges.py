@@ -122,6 +122,8 @@ def test_a_constant_that_needs_no_survivors_does_not_warn():
         sir(sl.Poisson(60), infectious_period=sl.Constant(1), infected=0.01),
         sir(infection_rate=0.1, infected=0.1),
         sl.ReedFrost(sl.Poisson(5), p=0.4),
+        sl.ReedFrost(sl.Poisson(5), p=0, infected=0.3),
+        sl.SI(sl.Regular(2), infection_rate=1, infected=0.2),
     ],
 )
 def test_a_duration_with_no_law_is_near_and_labelled(model):
@@ -156,7 +158,10 @@ def test_a_reed_frost_peak_follows_the_phase_of_the_generations(n):
 def test_a_limit_that_lacks_the_waves_warns():
     with pytest.warns(sl.RangeWarning, match="come in waves"):
         sl.limit(seir(latent=sl.Constant(10)), [0], s0=0.5)
-    sl.limit(seir(), [0], s0=0.5)
+    days = scipy.stats.randint(1, 4)
+    with pytest.warns(sl.RangeWarning, match="come in waves"):
+        sl.limit(seir(latent=days, infection_rate=20, recovery_rate=20), [0], s0=0.5)
+    sl.limit(seir(latent=days), [0], s0=0.5)
 
 
 def test_a_share_that_is_one_person_has_no_band():
@@ -191,13 +196,52 @@ def test_a_comparison_allows_for_one_person_failing():
 
 def test_an_epidemic_that_rests_on_absent_hubs_gets_a_note():
     model = sl.ReedFrost(sl.PowerLaw(2.5, minimum=2), p=0.02, infected=0.02)
-    assert "too rare to be sure of appearing" in overview(model, 5000, True).doubts["duration"]
+    assert "three or fewer of the 5,000" in overview(model, 5000, True).doubts["duration"]
     assert not overview(model, 10**9, True).doubts["duration"]
 
 
+@pytest.mark.parametrize("name", ["final_size", "outbreak_probability", "final_size_variance"])
+@pytest.mark.parametrize("graph", [nx.star_graph(999), nx.wheel_graph(1500)])
+def test_a_graph_that_rests_on_one_hub_warns(name, graph):
+    with pytest.warns(sl.RangeWarning, match="three or fewer"):
+        predict(name, sir(graph, infection_rate=0.5))
+
+
+def test_an_index_case_that_is_a_hub_gets_a_note():
+    doubts = overview(sir(sl.Poisson(1.5), index_degrees=[500]), 2000, True).doubts
+    assert doubts["final size"].endswith("a vanishing share. Use simulate")
+    doubts = overview(sir(sl.Poisson(1.5), index_degrees=[100]), 20_000, True).doubts
+    assert "well below the cut" in doubts["outbreak probability"]
+
+
+def test_a_small_share_below_the_threshold_is_no_major_outbreak():
+    limit = overview(sir(sl.Poisson(1), infected=1e-4), 10**6, True)
+    assert limit.values["outbreak probability"] == 0
+
+
+@pytest.mark.parametrize(
+    ("model", "reason"),
+    [
+        (sir(sl.PowerLaw(2.5), infection_rate=0.1), "of the transmissions come from"),
+        (sl.SI(sl.Poisson(5), infection_rate=0, infected=0.3), "no one is infected after"),
+    ],
+)
+def test_a_duration_that_would_be_nonsense_is_left_out(model, reason):
+    assert reason in overview(model, 5000, isinstance(model, sl.SIR)).left_out["duration"]
+
+
+@pytest.mark.parametrize(
+    ("model", "reason"),
+    [(sir(sl.Poisson(2.0001)), "too near the threshold"), (sir(infection_rate=1e9), "up to 1e8")],
+)
+def test_the_law_of_the_duration_refuses_what_it_cannot_solve(model, reason):
+    with pytest.raises(ValueError, match=reason):
+        sl.duration_law(model, 1000, extinction="strong")
+
+
 def test_index_cases_that_are_a_share_warn():
-    with pytest.warns(sl.RangeWarning, match="Use infected=0.25 instead"):
-        sl.final_size(sir(REGULAR, index_cases=range(500)))
+    with pytest.warns(sl.RangeWarning, match="Use infected=0.05 instead"):
+        sl.final_size(sir(REGULAR, index_cases=100))
 
 
 @pytest.mark.parametrize("name", PREDICTIONS)

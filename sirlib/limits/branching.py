@@ -20,6 +20,11 @@ def index_laws(outbreak: Outbreak) -> list[tuple[Floats, Floats, int]]:
     return [(np.array([float(degree)]), np.ones(1), int(count)) for degree, count in groups]
 
 
+def index_edges(outbreak: Outbreak) -> float:
+    """The mean total degree of the index cases."""
+    return float(sum(count * degrees @ chances for degrees, chances, count in index_laws(outbreak)))
+
+
 def any_line_survives(chances: list[tuple[float, int]]) -> float:
     """From each group's chance for one case, and its number of cases."""
     if any(chance >= 1 for chance, _ in chances):

@@ -61,7 +61,8 @@ def duration_law(model: Epidemic, n: int, *, extinction: str) -> Any:
     Warns
     -----
     RangeWarning
-        If n is too small for the model, as it is when :math:`n (R_0 - 1)^3` is below about 30.
+        If n is too small for the model, as when :math:`n (R_0 - 1)^3` is below about 30 for Poisson
+        degrees. See :ref:`ranges`.
 
     References
     ----------
@@ -96,12 +97,14 @@ def law_obstacle(outbreak: Outbreak, strong: bool) -> str:
         return "duration_law needs exponential periods, with no latent period and no weights"
     if not (outbreak.supercritical and outbreak.final_u):
         return "duration_law needs an epidemic that grows"
-    if strong and outbreak.transmission.recovery_rate == 0:
+    beta, rho = outbreak.transmission.markov_rates("duration_law")
+    if strong and rho == 0:
         return "extinction='strong' never comes without recovery; use 'weak'"
-    if _largest_degree(outbreak) > _LARGEST_DEGREE:
-        return (
-            f"duration_law needs degrees up to {_LARGEST_DEGREE}, got {outbreak.population.network}"
-        )
+    if (largest := _largest_degree(outbreak)) > _LARGEST_DEGREE:
+        found = f"{largest:,.0f}" if largest < 1e30 else "unbounded ones"
+        return f"duration_law needs degrees up to {_LARGEST_DEGREE:,}, got {found}"
+    if strong and beta > 1e8 * rho:
+        return f"duration_law needs infection_rate / recovery_rate up to 1e8, got {beta / rho:.3g}"
     return ""
 
 
@@ -116,6 +119,8 @@ def law_of_duration(outbreak: Outbreak, n: int, strong: bool) -> Any:
         alpha = phase_rate(outbreak, "duration_law", at_end=False)
         delays = (math.log(n * outbreak.mean_degree * seed) - log_w) / alpha
     first = times[max(np.searchsorted(over, over[0] + 1e-12) - 1, 0)]
+    if times[-1] + delays.max() <= 0:
+        raise ValueError(f"duration_law has no answer: {ranges.duration_doubt(outbreak, n)}")
     edges = np.linspace(max(first + delays.min(), 0), times[-1] + delays.max(), _CELLS + 1)
     cdf = weights @ np.interp(edges - delays[:, None], times, over, left=0)
     masses = np.maximum(np.diff(np.append(0, cdf[1:])), 0)

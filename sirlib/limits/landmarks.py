@@ -7,7 +7,7 @@ import pandas as pd
 import scipy
 
 from sirlib._arguments import Floats
-from sirlib.limits.branching import chance_of_major, index_laws
+from sirlib.limits.branching import chance_of_major, index_edges, index_laws
 from sirlib.limits.course import course_of
 from sirlib.limits.outbreak import Outbreak
 from sirlib.model.transmission import InTime
@@ -64,19 +64,38 @@ def rough_duration(outbreak: Outbreak, course: pd.DataFrame, n: int, strong: boo
     """The mean duration by the reasoning of :ref:`duration-law`, with both ends simplified.
 
     It starts when the limit has as many cases as the first ones would be, given a major outbreak.
-    It lasts while any of a Poisson number of chains does. As in a birth and death process, a
-    chain that is alive has 1 / (1 - R0*) cases, and each of them leads to as many.
+    It lasts while any of a Poisson number of chains does.
     """
-    slack, times = 1 - outbreak.final_r0 if outbreak.final_u else 1, course.index.to_numpy()
-    chains = slack * _ill(course) if strong else slack**2 * _to_come(outbreak, course)
-    alive = -np.expm1(-n * np.maximum.accumulate(chains.to_numpy()[::-1])[::-1])
-    if alive[-1] * times[-1] > 0.05 * np.trapezoid(alive, times):
+    times, ill = course.index.to_numpy(), _ill(course).to_numpy()
+    # With no recovery, a case that is still spreading has 1 / (1 - R0*) infections to come.
+    cases = ill if strong else (1 - outbreak.final_r0) * _to_come(outbreak, course).to_numpy()
+    chains = n * np.maximum.accumulate(cases[::-1])[::-1] / _chain_size(outbreak)
+    alive = -np.expm1(-chains)
+    length = np.trapezoid(alive, times)
+    if alive[-1] * times[-1] > 0.05 * length:
         raise ValueError("a period's tail is so heavy that the mean rests on rare, very late ends")
-    start = 0.0
-    if outbreak.few_cases:
-        first = outbreak.population.index.count / (n * chance_of_major(outbreak))
-        start = np.interp(first, np.maximum.accumulate(_ill(course)), times)
-    return float(times[0] + np.trapezoid(alive, times) - start)
+    if not isinstance(outbreak.transmission, InTime):
+        length += 0.5  # the first generation counts in full
+    if not outbreak.few_cases:
+        return float(length)
+    first = outbreak.population.index.count / (n * chance_of_major(outbreak))
+    if first > ill.max() / 2:
+        raise ValueError("the limit never has many more cases than it starts with")
+    rising = np.log(np.maximum.accumulate(ill).clip(1e-300))
+    return float(times[0] + length - np.interp(math.log(first), rising, times))
+
+
+def _chain_size(outbreak: Outbreak) -> float:
+    """About how many cases a late chain has while it lives: 1 + E Z (Z - 1) / (2 R0* (1 - R0*)).
+
+    Z is the number that a case infects. This is exact for a birth and death process.
+    """
+    u, r0 = outbreak.final_u, outbreak.final_r0
+    if not (u and r0):
+        return 1.0
+    chances, weights = outbreak.transmission.chances()
+    neighbour_pairs = outbreak.derivative(u, 3) * outbreak.unreached(u) / outbreak.mean_degree
+    return 1 + weights @ chances**2 * neighbour_pairs / (2 * r0 * (1 - r0))
 
 
 def generation_peaks(outbreak: Outbreak, n: int) -> Floats:
@@ -86,22 +105,15 @@ def generation_peaks(outbreak: Outbreak, n: int) -> Floats:
     the factor W by which the first cases grow. Here W is lognormal, with its true mean and
     about its true variance.
     """
-    r0, groups = outbreak.psi * outbreak.onward(1 / n), index_laws(outbreak)
-    ends = sum(count * (degrees @ chances) for degrees, chances, count in groups)
-    first = outbreak.psi * ends / (n * outbreak.mean_degree * chance_of_major(outbreak))
-    squares = sum(count * (degrees**2 @ chances) for degrees, chances, count in groups)
-    spread = squares / ends**2 - 1 / outbreak.population.index.count
-    spread += (1 - outbreak.psi) / (outbreak.psi * ends) * r0 / (r0 - 1)
-    factors = np.exp(
-        math.log1p(min(max(spread, 0), 3)) ** 0.5 * scipy.special.ndtri(np.linspace(1, 29, 15) / 30)
-    )
-    seeds = first * factors / factors.mean()
-    u, cases, peaks = seeds, np.zeros(seeds.size), np.zeros(seeds.size)
+    psi, r0, edges = outbreak.psi, outbreak.psi * outbreak.onward(1 / n), index_edges(outbreak)
+    of_degree = sum(count * (k**2 @ p - (k @ p) ** 2) for k, p, count in index_laws(outbreak))
+    variance = of_degree / edges**2 + (1 - psi) / (psi * edges) * r0 / (r0 - 1)
+    normal = scipy.special.ndtri((np.arange(15) + 0.5) / 15)
+    W = np.exp(math.sqrt(math.log1p(np.clip(variance, 0, 3))) * normal)
+    first = W / W.mean() * psi * edges / (n * outbreak.mean_degree * chance_of_major(outbreak))
+    u, cases, peaks = first, np.zeros(W.size), np.zeros(W.size)
     while cases.min() + peaks.min() < outbreak.size:
         new = outbreak.new_cases(u) - cases
-        u, cases, peaks = (
-            seeds + outbreak.psi * outbreak.reached(u),
-            cases + new,
-            np.maximum(peaks, new),
-        )
+        cases, peaks = cases + new, np.maximum(peaks, new)
+        u = first + psi * outbreak.reached(u)
     return peaks

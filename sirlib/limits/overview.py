@@ -36,7 +36,10 @@ def overview(model: Epidemic, n: int, strong: bool) -> Overview:
     doubt = cycles(outbreak) or ranges.size_doubt(outbreak, n)
     result.doubts = {"outbreak probability": doubt or ranges.chance_doubt(outbreak, n)}
     result.doubts |= {"final size": doubt or ranges.no_way_out(outbreak)}
-    result.doubts |= {"peak": result.doubts["final size"]}
+    result.doubts["peak"] = result.doubts["final size"] or ranges.peak_doubt(outbreak, n)
+    if not (outbreak.supercritical or doubt) and 0 < n * outbreak.size < n ** (2 / 3) / 5:
+        result.values["outbreak probability"] = 0.0  # a share too small ever to pass the cut
+        del result.doubts["outbreak probability"]
     if outbreak.size < 1e-9 or chance == 0:
         if outbreak.size < 1e-9:
             result.values["peak"] = 0.0
@@ -77,13 +80,13 @@ def _add_duration(
         result.left_out["duration"] = doubt
     elif not (obstacle := law_obstacle(outbreak, strong)):
         result.values["duration"] = float(law_of_duration(outbreak, n, strong).mean())
+    elif not (strong or outbreak.final_u):
+        result.left_out["duration"] = "no one is infected after the start, and no one recovers"
     elif outbreak.transmission.weights and not strong:
         result.left_out["duration"] = "with no recovery it rests on a few of the lightest edges"
     else:
         result.values["duration"] = rough_duration(outbreak, course, n, strong)
-        result.remarks.append(
-            f"The limit's duration is a rough estimate, good to about a quarter, since {obstacle}."
-        )
+        result.remarks.append(f"The limit's duration is a rough estimate, since {obstacle}.")
 
 
 def _allow_for_failure(result: Overview, outbreak: Outbreak, n: int) -> None:

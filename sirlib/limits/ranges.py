@@ -11,7 +11,7 @@ from collections.abc import Callable
 import numpy as np
 
 from sirlib import _arguments as check
-from sirlib.limits.branching import chance_of_line
+from sirlib.limits.branching import chance_of_line, index_edges
 from sirlib.limits.outbreak import Outbreak, share_reached
 from sirlib.model.epidemics import Epidemic, resolve
 from sirlib.model.graph import rows_of
@@ -80,17 +80,16 @@ def few_survivors(outbreak: Outbreak) -> str:
     if left * real_size(outbreak) >= 1:
         return ""
     return (
-        f"the last phase is among a share of only {left:.2g} of the vertices, so it does not "
-        f"appear at n = {real_size(outbreak):,}. Use duration_law or simulate"
+        "almost no one is left for the last phase, so it does not appear at "
+        f"n = {real_size(outbreak):,}. For the duration, use compare or simulate"
     )
 
 
 def size_doubt(outbreak: Outbreak, n: int) -> str:
-    """For the final size, the peak and the course."""
+    """For the final size and the course."""
     if not outbreak.few_cases and outbreak.size - outbreak.infected.sum() < 0.03:
         return ""
-    doubt = _many_index_cases(outbreak, n) or _few_lines(outbreak, n, 4) or _small(outbreak, n, 10)
-    doubt = doubt or _rare_hubs(outbreak, n)
+    doubt = _out_of_range(outbreak, n, lines=4, window=10)
     if outbreak.few_cases and outbreak.supercritical:  # the mean is over major outbreaks
         return doubt or _near_cut(outbreak, n)
     return doubt
@@ -100,71 +99,81 @@ def chance_doubt(outbreak: Outbreak, n: int) -> str:
     return size_doubt(outbreak, n) or _near_cut(outbreak, n)
 
 
+def peak_doubt(outbreak: Outbreak, n: int) -> str:
+    """Chance lifts each run's peak, so it needs a larger n than the final size."""
+    return size_doubt(outbreak, n) or (_small(outbreak, n, 50) if outbreak.supercritical else "")
+
+
 def duration_doubt(outbreak: Outbreak, n: int) -> str:
     # The first and last phases are long, and overlap sooner, when R0* is near 1.
-    small = _small(outbreak, n, 60 if outbreak.final_r0 > 0.5 else 15)
-    return (
-        _few_lines(outbreak, n, 4)
-        or small
-        or _many_index_cases(outbreak, n)
-        or _rare_hubs(outbreak, n)
-    )
+    return _out_of_range(outbreak, n, lines=4, window=60 if outbreak.final_r0 > 0.5 else 15)
 
 
 def no_duration(outbreak: Outbreak, n: int) -> str:
     """The doubt if the duration is not even roughly right."""
-    hopeless = _few_lines(outbreak, n, 2) or _small(outbreak, n, 5)
+    hopeless = _few_lines(outbreak, n, 2) or _small(outbreak, n, 5) or _rare_hubs(outbreak, n, 1)
     return duration_doubt(outbreak, n) if hopeless else ""
 
 
 def noise_doubt(outbreak: Outbreak, n: int) -> str:
     """For whatever takes the counts to be Gaussian about the limit."""
-    return _few_lines(outbreak, n, 7) or _small(outbreak, n, 2)
+    return _out_of_range(outbreak, n, lines=7, window=2)
 
 
 def variance_doubt(outbreak: Outbreak, n: int) -> str:
     """For the final size's variance, which even a rare failure to take off would swamp."""
-    lines = max(7, math.log(10 * n * outbreak.size + 1))
+    return _out_of_range(outbreak, n, lines=max(7, math.log1p(10 * n * outbreak.size)), window=60)
+
+
+def _out_of_range(outbreak: Outbreak, n: int, *, lines: float, window: float) -> str:
     return (
-        _many_index_cases(outbreak, n) or _few_lines(outbreak, n, lines) or _small(outbreak, n, 60)
+        _few_lines(outbreak, n, lines)
+        or _many_index_cases(outbreak, n)
+        or _small(outbreak, n, window)
+        or _rare_hubs(outbreak, n, 0.3)
     )
 
 
 def _small(outbreak: Outbreak, n: int, least: float) -> str:
     """n z (1 - R0*)², for the final size z, is of the order of n |R0 - 1|³ near the threshold."""
-    if not (outbreak.few_cases or outbreak.final_u):
-        return ""
     per_vertex = (outbreak.size or 1 - outbreak.r0) * (1 - outbreak.final_r0) ** 2
-    if n * per_vertex >= least:
+    if n * per_vertex >= least or not (outbreak.few_cases or outbreak.final_u):
         return ""
-    remedy = (
-        f", or n above {float(f'{1.05 * least / per_vertex:.1e}'):,.0f}"
-        if per_vertex > 1e-15
-        else ""
-    )
-    if abs(outbreak.r0 - 1) < 0.6:
+    gap = abs(outbreak.r0 - 1)
+    if gap < 0.6 and n * gap**3 < 100:
         found = (
             f"R0 = {outbreak.r0:.4g} is too near the threshold for n = {n:,}, since "
-            f"n |R0 - 1|^3 is only {n * abs(outbreak.r0 - 1) ** 3:.2g}"
+            f"n |R0 - 1|^3 is only {n * gap**3:.2g}"
         )
     else:
         found = f"n = {n:,} is too small, since chance shapes the whole of so small an epidemic"
-    return f"{found}. Use simulate{remedy}"
+    if per_vertex < 1e-15:
+        return f"{found}. Use simulate"
+    enough = float(f"{1.05 * least / per_vertex:.1e}")  # to two digits, and not rounded down
+    return f"{found}. Use simulate, or n above {enough:,.0f}"
+
+
+def _expected_cases(outbreak: Outbreak, n: int) -> float:
+    """In a major outbreak or, below the threshold, in all."""
+    if outbreak.few_cases and outbreak.r0 < 1:
+        children = outbreak.psi * outbreak.unreached(0.0) * index_edges(outbreak)
+        return outbreak.population.index.count + children / (1 - outbreak.r0)
+    return n * outbreak.size
 
 
 def _near_cut(outbreak: Outbreak, n: int) -> str:
     """A simulation calls an outbreak major if it has more than n^(2/3) cases."""
-    cut, cases = n ** (2 / 3), n * outbreak.size
+    cut, cases = n ** (2 / 3), _expected_cases(outbreak, n)
     if outbreak.few_cases and outbreak.r0 < 1:
-        cases = outbreak.population.index.count / (1 - outbreak.r0)
-        clear = cases < cut / 5
+        side, clear = "below", cases < cut / 5
     else:
+        side = "above"
         clear = cases == 0 or cases > 2 * cut or n * outbreak.infected.sum() > 1.2 * cut
     if clear:
         return ""
     return (
-        f"n = {n:,} is too small to tell minor outbreaks from major ones, since about {cases:,.0f} "
-        f"cases are expected and the cut between them is n^(2/3) = {cut:,.1f}. Use simulate"
+        f"about {cases:,.0f} cases are expected, and n = {n:,} is too small to put that well "
+        f"{side} the cut between minor and major outbreaks, n^(2/3) = {cut:,.1f}. Use simulate"
     )
 
 
@@ -188,27 +197,30 @@ def _few_lines(outbreak: Outbreak, n: int, least: float) -> str:
     )
 
 
-def _rare_hubs(outbreak: Outbreak, n: int) -> str:
-    """The limit counts every degree, and n vertices have none that is much rarer than 1 / n."""
-    rare = n * np.cumsum(outbreak.susceptible[::-1])[::-1] < 0.9
-    if outbreak.population.graph or not (outbreak.final_u and rare.any()):
+def _rare_hubs(outbreak: Outbreak, n: int, most: float) -> str:
+    """The limit has many vertices of every degree, and so no luck in any one of them."""
+    rare = n * np.cumsum(outbreak.susceptible[::-1])[::-1] < 3.5
+    if not (outbreak.final_u and rare.any()):
         return ""
     theirs = share_reached(outbreak.final_u, outbreak.excess[rare], outbreak.susceptible_ends[rare])
     share = theirs / outbreak.reached(outbreak.final_u)
-    if share < 0.2 * (1 - outbreak.final_r0):
+    if share < most * (1 - outbreak.final_r0):
         return ""
     return (
         f"{share:.0%} of the transmissions come from degrees of {outbreak.degrees[rare][0]:,.0f} "
-        f"or more, which are too rare to be sure of appearing among {n:,} vertices. Use simulate"
+        f"or more, which three or fewer of the {n:,} vertices have. Use simulate"
     )
 
 
 def _many_index_cases(outbreak: Outbreak, n: int) -> str:
-    count = outbreak.population.index.count
-    slack = 1 - min(outbreak.final_r0, 0.75)
-    if count < 2 or count <= 0.02 * n * slack:
+    index = outbreak.population.index
+    if not (index.count and outbreak.mean_degree):
         return ""
+    worth = max(index.count, index_edges(outbreak) / outbreak.mean_degree)  # in ordinary vertices
+    if worth < 2 or worth <= 0.02 * n * (1 - min(outbreak.final_r0, 0.75)):
+        return ""
+    remedy = "simulate" if index.placed else f"infected={index.count / n:.3g} instead"
     return (
-        f"the {count:,} index cases are {count / n:.1%} of the {n:,} vertices, and the theory "
-        f"takes them to be a vanishing share. Use infected={count / n:.3g} instead"
+        f"the index cases have {worth / n:.1%} of the vertices or of the half-edges, and the "
+        f"theory takes them to have a vanishing share. Use {remedy}"
     )

@@ -13,6 +13,7 @@ the grid ends, and only the recoveries are followed.
 """
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ from sirlib.limits.cells import CELLS, Cells, edge_chances
 from sirlib.limits.outbreak import Outbreak
 from sirlib.limits.rates import transmission_rate
 from sirlib.model.period_laws import PeriodLaw
+from sirlib.model.scipy_periods import DiscretePeriod
 from sirlib.model.transmission import InTime
 
 
@@ -61,9 +63,19 @@ def waves(outbreak: Outbreak, n: int) -> str:
         return ""
     timed = transmission.in_time("a latent period")
     alpha = transmission_rate(timed, outbreak.onward(0.01 * outbreak.final_u))
-    before, at, after = np.log([timed.discounted(alpha * x) for x in (0.9, 1, 1.1)])
-    mean, variance = (before - after) / 0.2, (before - 2 * at + after) / 0.01  # in units of 1 / α′
-    if 2 * math.pi**2 * variance / mean**3 * math.log(n) >= 3:
+
+    def moments(wait: InTime) -> tuple[float, float]:
+        """In units of 1 / α′."""
+        before, at, after = np.log([wait.discounted(alpha * x) for x in (0.9, 1, 1.1)])
+        return (before - after) / 0.2, (before - 2 * at + after) / 0.01
+
+    mean, variance = moments(timed)
+    blur = variance / mean**2
+    if isinstance(timed.latent, DiscretePeriod) and timed.latent.breaks.size > 1:
+        # Whole days of latency leave a daily wave, which only the wait to transmit can blur.
+        spacing = alpha * np.diff(timed.latent.breaks).min()
+        blur = min(blur, moments(replace(timed, latent=None))[1] / spacing**2)
+    if 2 * math.pi**2 * blur * math.log(n) / mean >= 3:
         return ""
     return (
         f"the latent period is so regular that among {n:,} vertices the cases come in waves. The "

@@ -43,7 +43,7 @@ class CountsJob(ByDegreeJob):
                 f"a run with n={self.n:,} on {request.population.law} would take about "
                 f"{steps:.2g} steps, one for each pairing of half-edges and each case, and "
                 f"method='counts' allows {MOST_STEPS:g}, which take about a week; "
-                "use method='generations' for final sizes, or `limit` for the course"
+                "use simulate with method='generations' for final sizes, or limit for the course"
             )
 
     def _run_alike(self, batch: Batch, output: Output, control: Ints) -> None:
