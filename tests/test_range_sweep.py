@@ -42,11 +42,13 @@ def mean_trial(name, value, warned, samples, distance, relative=False):
     return Trial(name, warned, abs(value - mean), distance * (mean if relative else 1), error)
 
 
+def is_weighted(model):
+    return getattr(model.network, "weights", None) is not None
+
+
 def is_markov(model):
-    weighted = getattr(model.network, "weights", None) is not None
-    return not weighted and (
-        isinstance(model, sl.SI) or type(model) is sl.SIR and model.recovery_rate
-    )
+    exponential = isinstance(model, sl.SI) or type(model) is sl.SIR and model.recovery_rate
+    return exponential and not is_weighted(model)
 
 
 def compared(model, n, summary, counted):
@@ -68,19 +70,14 @@ def compared(model, n, summary, counted):
             )
 
 
-def on_graph(model, n, summary, counted, rng):
+def on_graph(model, n, summary, counted):
     chance = asked(sl.outbreak_probability, model)
     yield mean_trial("outbreak_probability", *chance, summary.major, 0.05)
     if len(counted) >= FEWEST:
         size = asked(sl.final_size, model)
         yield mean_trial("final_size", *size, counted.total_infected / n, 0.03)
-    if (
-        model.network.weights is None
-        and len(counted) > RUNS / 4
-        and (model.infected or sl.r0(model) > 1)
-    ):
-        rewired = sl.simulate(model, runs=RUNS, rewire=True, seed=rng, workers=1).summary
-        sizes = rewired.total_infected[rewired.major | bool(model.infected)]
+    if not is_weighted(model) and len(counted) > RUNS / 4 and (model.infected or sl.r0(model) > 1):
+        sizes = counted.total_infected
         variance, warned = asked(sl.final_size_variance, model, degrees="fixed")
         squares = (sizes - sizes.mean()) ** 2
         distance = 0.25 * squares.mean() + 3**2  # three vertices, as for the band
@@ -119,7 +116,8 @@ def gaussians(model, n, ensemble, rng):
         cost = asked(
             sl.discounted_cost, model, n, cost_rate=rate, discount_rate=0, horizon=times[-1]
         )
-        costs = np.trapezoid(np.exp(rate * I), times)
+        # The integrand can be too steep for trapezia, so it is taken as exponential in each step.
+        costs = np.exp(rate * I[:, :-1]) * scipy.special.exprel(rate * np.diff(I)) @ np.diff(times)
         yield mean_trial("discounted_cost", *cost, costs, 0.1, relative=True)
 
 
@@ -132,9 +130,8 @@ def recorded_times(model):
 
 def is_ordinary(model, n):
     """Well inside the range, by the plain standards of a user."""
-    even = getattr(model.network, "weights", None) is None
     start = model.infected * n >= 50 or not (model.infected or model.index_cases)
-    return even and start and n >= 2000 and sl.r0(model) >= 1.5
+    return not is_weighted(model) and start and n >= 2000 and sl.r0(model) >= 1.5
 
 
 def trials(model, n, rng):
@@ -142,12 +139,14 @@ def trials(model, n, rng):
     gaussian = is_markov(model) and model.infected
     gaussian = gaussian and (on_a_graph or model.network.moment(3) < math.inf)
     times = recorded_times(model) if gaussian else None
-    ensemble = sl.simulate(model, n, runs=RUNS, times=times, method="graph", seed=rng, workers=1)
+    # The theory is of a graph's rewirings. Weights stay in place, as their warning is about that.
+    options = {"rewire": on_a_graph and not is_weighted(model), "method": "graph", "workers": 1}
+    ensemble = sl.simulate(model, n, runs=RUNS, times=times, seed=rng, **options)
     summary = ensemble.summary
     counted = summary if model.infected else summary[summary.major]
     yield from compared(model, n, summary, counted)
     if on_a_graph:
-        yield from on_graph(model, n, summary, counted, rng)
+        yield from on_graph(model, n, summary, counted)
     if is_markov(model) and len(counted) >= FEWEST:
         yield from durations(model, n, counted)
     if gaussian:
