@@ -104,6 +104,7 @@ def test_waves_that_the_limit_lacks_get_a_note(length, waves):
     assert ("come in waves" in " ".join(result.notes)) == waves
 
 
+@pytest.mark.slow
 def test_a_straggler_does_not_blur_the_curves():
     result = sl.compare(seir(latent=scipy.stats.pareto(1.5), infected=0.05), 5000, runs=20, seed=1)
     peaks = result.curves["mean"].groupby("source").max()

@@ -152,6 +152,7 @@ def python(code, cwd=None, before="", **variables):
     )
 
 
+@pytest.mark.slow
 def test_compiling_is_announced_once_and_only_the_first_time(tmp_path):
     code = "sl.configuration_graph([1, 1])"
     first, second = (python(code, NUMBA_CACHE_DIR=tmp_path) for _ in range(2))
@@ -159,6 +160,7 @@ def test_compiling_is_announced_once_and_only_the_first_time(tmp_path):
     assert (second.returncode, second.stderr) == (0, "")
 
 
+@pytest.mark.slow
 def test_another_version_of_numba_keeps_its_machine_code_in_other_files(tmp_path):
     def machine_code(before):
         python("sl.configuration_graph([1, 1])", before=before, NUMBA_CACHE_DIR=tmp_path)

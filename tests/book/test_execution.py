@@ -78,6 +78,7 @@ CHANGES = {
 
 
 @pytest.mark.parametrize("change", CHANGES)
+@pytest.mark.slow
 def test_what_can_change_a_chapter_executes_it_again(book, change):
     before = book.token()
     CHANGES[change](book)
@@ -119,6 +120,7 @@ def test_a_failure_is_named_and_never_cached(book, capsys):
     assert re.search(r"FAIL .* Thm 1: two and two", said)
 
 
+@pytest.mark.slow
 def test_a_kernel_that_dies_is_a_failure(book, capsys):
     book.write("os._exit(1)")
     assert book.build() == book.build() == 1

@@ -118,6 +118,7 @@ def test_a_download_stores_each_printed_line_once_and_points_to_its_parameters(b
     assert any("[Parameters](#Parameters)" in cell.source for cell in cells)
 
 
+@pytest.mark.slow
 def test_buttons_and_links_take_their_addresses_from_the_environment(book, tmp_path):
     variables = {"SIRLIB_BOOK_REPOSITORY": f"{REPOSITORY}.git", "SIRLIB_BOOK_URL": f"{SITE}/"}
     (_, launch, *others), text = publish(book, tmp_path, **variables)
@@ -139,6 +140,7 @@ def test_the_buttons_fit_a_small_phone(book, browser, tmp_path):
     assert page.evaluate("document.documentElement.scrollWidth") <= 320
 
 
+@pytest.mark.slow
 def test_print_uses_the_sites_run_and_never_its_own(book, tmp_path):
     assert (done := build(book, "--builder", "latex")).returncode == 0, done.stdout + done.stderr
     tex = (book / "_build" / "latex" / "epidemics-on-random-graphs.tex").read_text("utf-8")

@@ -115,6 +115,7 @@ def test_the_death_of_a_worker_comes_with_advice(death):
         sl.simulate(sir(), 10**7, method="graph", executor=Dying())
 
 
+@pytest.mark.slow
 def test_dask_gives_the_local_result_and_gets_the_graph_once_a_batch(client):
     model, executor = sir(GRAPH), Watched(client.get_executor())
     options = {"runs": 200, "times": [1, 2], "seed": 1, "workers": 2}
@@ -124,6 +125,7 @@ def test_dask_gives_the_local_result_and_gets_the_graph_once_a_batch(client):
         sl.simulate(model, executor=client)
 
 
+@pytest.mark.slow
 def test_dask_completes_after_a_worker_is_stopped(client):
     victim = next(iter(client.cluster.workers.values()))
     executor = Watched(client.get_executor(), lambda: client.sync(victim.close))
@@ -206,6 +208,7 @@ def test_a_function_that_cannot_travel_is_named():
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 @pytest.mark.parametrize("pool", ["ThreadPoolExecutor", "ProcessPoolExecutor"])
+@pytest.mark.slow
 def test_ctrl_c_frees_an_executor_from_work_that_would_take_days(pool):
     assert_interruptible(f"""
 from concurrent.futures import {pool}
