@@ -128,7 +128,9 @@ def three_count_covariance(model: Epidemic, times: ArrayLike, *, corrected: bool
     >>> sl.three_count_covariance(model, [2])[0, 0, :2].round(4).tolist()
     [0.523, -0.1281]
     >>> hubs = sl.SI(sl.Tabulated({1: 7, 4: 2, 45: 1}), infection_rate=0.5, infected=0.1)
-    >>> print(sl.three_count_covariance(hubs, [3], corrected=True)[0, 0, 0].round(3))
+    >>> for corrected in (False, True):  # the first warns
+    ...     print(sl.three_count_covariance(hubs, [3], corrected=corrected)[0, 0, 0].round(3))
+    1.873
     0.188
     """
     corrected, outbreak = check.flag("corrected", corrected), Outbreak(*resolve(model))

@@ -2,7 +2,6 @@
 
 from sirlib.limits import ranges
 from sirlib.limits.branching import chance_of_major
-from sirlib.limits.outbreak import Outbreak
 from sirlib.model.epidemics import Epidemic
 
 
@@ -53,7 +52,7 @@ def final_size(model: Epidemic) -> float:
     0.894106
     """
     outbreak = ranges.checked(model, "final_size", ranges.size_doubt)
-    ranges.warn("final_size", cycles(outbreak), ranges.no_way_out(outbreak))
+    ranges.warn("final_size", ranges.cycles(outbreak), ranges.no_way_out(outbreak))
     return outbreak.size
 
 
@@ -80,15 +79,5 @@ def outbreak_probability(model: Epidemic) -> float:
     0.734687
     """
     outbreak = ranges.checked(model, "outbreak_probability", ranges.chance_doubt)
-    ranges.warn("outbreak_probability", cycles(outbreak))
+    ranges.warn("outbreak_probability", ranges.cycles(outbreak))
     return chance_of_major(outbreak) if outbreak.population.index_can_transmit else 0.0
-
-
-def cycles(outbreak: Outbreak) -> str:
-    on_cycles = outbreak.susceptible_ends[outbreak.degrees == 2].sum()
-    if not (outbreak.few_cases and outbreak.psi * on_cycles > 1 - 1e-15):
-        return ""
-    return (
-        "every degree is 0 or 2 and every edge transmits, so an outbreak fills a cycle of random "
-        "length and the limit theorems do not apply (condition D6 fails). Use simulate"
-    )

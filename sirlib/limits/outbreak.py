@@ -148,12 +148,12 @@ class Outbreak:
             return 0.0
         return unit_root(lambda u: self.psi * self.reached(u) / u - 1)
 
-    @property
+    @cached_property
     def final_r0(self) -> float:
         """R0*, among those who are left."""
         return self.psi * self.onward(self.final_u) if self.final_u else self.r0
 
-    @property
+    @cached_property
     def size(self) -> float:
         """The final size."""
         return float(self.infected.sum() + self.new_cases(self.final_u))

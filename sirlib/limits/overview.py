@@ -8,7 +8,6 @@ import pandas as pd
 from sirlib.limits import ranges
 from sirlib.limits.branching import chance_of_line, chance_of_major
 from sirlib.limits.duration import law_obstacle, law_of_duration
-from sirlib.limits.final import cycles
 from sirlib.limits.landmarks import generation_peaks, rough_duration, whole_course
 from sirlib.limits.outbreak import Outbreak
 from sirlib.limits.renewal import waves
@@ -33,29 +32,32 @@ def overview(model: Epidemic, n: int, strong: bool) -> Overview:
     chance = chance_of_major(outbreak)
     result = Overview({"R0": outbreak.r0, "outbreak probability": chance})
     result.values["final size"], result.uneven = outbreak.size, ranges.uneven_weights(outbreak)
-    doubt = cycles(outbreak) or ranges.size_doubt(outbreak, n)
+    doubt = ranges.cycles(outbreak) or ranges.size_doubt(outbreak, n)
     result.doubts = {"outbreak probability": doubt or ranges.chance_doubt(outbreak, n)}
     result.doubts |= {"final size": doubt or ranges.no_way_out(outbreak)}
     result.doubts["peak"] = result.doubts["final size"] or ranges.peak_doubt(outbreak, n)
     if not (outbreak.supercritical or doubt) and 0 < n * outbreak.size < n ** (2 / 3) / 5:
         result.values["outbreak probability"] = 0.0  # a share too small ever to pass the cut
         del result.doubts["outbreak probability"]
+    if outbreak.size < 1e-9:
+        result.values["peak"] = 0.0
     if outbreak.size < 1e-9 or chance == 0:
-        if outbreak.size < 1e-9:
-            result.values["peak"] = 0.0
-        else:
-            result.left_out["peak"] = "the theory has no major outbreak"
-        result.left_out["duration"] = "the theory has no major outbreak"
+        _leave_out_the_rest(result, "the theory has no major outbreak")
         return result
     try:
         result.course = whole_course(outbreak, n)
         _add_peak(result, outbreak, result.course, n)
         _add_duration(result, outbreak, result.course, n, strong)
     except ValueError as error:  # shown, so that the simulations are not lost with it
-        missing = {"peak", "duration"} - {*result.values, *result.left_out}
-        result.left_out |= dict.fromkeys(sorted(missing, reverse=True), str(error))
+        _leave_out_the_rest(result, str(error))
     _allow_for_failure(result, outbreak, n)
     return result
+
+
+def _leave_out_the_rest(result: Overview, reason: str) -> None:
+    for quantity in ("peak", "duration"):
+        if quantity not in result.values:
+            result.left_out.setdefault(quantity, reason)
 
 
 def _add_peak(result: Overview, outbreak: Outbreak, course: pd.DataFrame, n: int) -> None:
@@ -94,9 +96,11 @@ def _allow_for_failure(result: Overview, outbreak: Outbreak, n: int) -> None:
     people = n * float(outbreak.infected.sum())
     if not (outbreak.supercritical and outbreak.infected_ends and 20 * people < n * outbreak.size):
         return
-    failure = (1 - chance_of_line(outbreak)) ** people
+    chance = chance_of_line(outbreak)
     if outbreak.population.infected.by_degree:  # their number is then Poisson
-        failure = np.exp(-people * chance_of_line(outbreak))
+        failure = np.exp(-people * chance)
+    else:
+        failure = (1 - chance) ** people
     if failure > 0.01:
         for quantity in result.values.keys() & {"outbreak probability", "final size", "peak"}:
             result.values[quantity] *= 1 - failure

@@ -55,6 +55,16 @@ def uneven_weights(outbreak: Outbreak) -> str:
     )
 
 
+def cycles(outbreak: Outbreak) -> str:
+    on_cycles = outbreak.susceptible_ends[outbreak.degrees == 2].sum()
+    if not (outbreak.few_cases and outbreak.psi * on_cycles > 1 - 1e-15):
+        return ""
+    return (
+        "every degree is 0 or 2 and every edge transmits, so an outbreak fills a cycle of random "
+        "length and the limit theorems do not apply (condition D6 fails). Use simulate"
+    )
+
+
 def no_way_out(outbreak: Outbreak) -> str:
     """For a statement about a major outbreak."""
     population = outbreak.population
