@@ -1,9 +1,8 @@
-"""Graphs from other people's forms, with one notice of what was left out."""
+"""Other people's forms of a graph as plain edges, with one notice of what was left out."""
 
-import os
 import sys
-from collections.abc import Collection, Hashable, Iterable, Mapping
-from typing import Any
+from collections.abc import Hashable, Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
@@ -11,14 +10,20 @@ import scipy
 from sirlib import _arguments as check
 from sirlib._arguments import Floats, Ints
 from sirlib._machine import require_memory
-from sirlib.model.degrees import DegreeLaw
-from sirlib.model.graph import Graph, build
-from sirlib.model.scipy_degrees import as_degree_law
 from sirlib.model.weights import checked_weights
 
 
 class GraphNotice(UserWarning):
     """Says what was merged, dropped, added or ignored on the way to an undirected graph."""
+
+
+class Edges(NamedTuple):
+    """What a graph is built from."""
+
+    pairs: Ints  # (m, 2) vertex numbers below n
+    n: int
+    labels: Iterable[Hashable] | None = None
+    weights: Floats | None = None
 
 
 def notify(source: str, changes: list[str]) -> None:
@@ -30,10 +35,9 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def simple_graph(
-    pairs: Ints, n: int, labels: Iterable[Hashable] | None = None, weights: Floats | None = None
-) -> tuple[Graph, list[str]]:
-    """The simple undirected graph of these pairs, and what that changed. Weights add up."""
+def simplified(edges: Edges) -> tuple[Edges, list[str]]:
+    """The edges with no loops, repeats or directions, and what that changed. Weights add up."""
+    pairs, n, labels, weights = edges
     require_memory(f"a graph with n={n:,}", 24.0 * n)
     low, high = np.minimum(pairs[:, 0], pairs[:, 1]), np.maximum(pairs[:, 0], pairs[:, 1])
     proper = low != high
@@ -48,8 +52,8 @@ def simple_graph(
             changes += _of_mirroring(pairs[proper], weights[proper], n)
     if loops := len(pairs) - arcs:
         changes.append(f"dropped {counted(loops, 'loop')}")
-    edges = np.column_stack([merged.row, merged.col])
-    return build(edges, n, labels, None if weights is None else merged.data), changes
+    distinct = np.column_stack([merged.row, merged.col])
+    return Edges(distinct, n, labels, None if weights is None else merged.data), changes
 
 
 def _of_mirroring(arcs: Ints, weights: Floats, n: int) -> list[str]:
@@ -67,21 +71,21 @@ def is_networkx(value: Any) -> bool:
     return "networkx" in sys.modules and isinstance(value, sys.modules["networkx"].Graph)
 
 
-def from_networkx(graph: Any, attribute: Any = None) -> tuple[Graph, list[str]]:
+def from_networkx(graph: Any, attribute: Any = None) -> tuple[Edges, list[str]]:
     number = {label: v for v, label in enumerate(graph)}
     if not number:
         raise ValueError("network must have a vertex, got an empty graph")
     ends = (number[end] for edge in graph.edges() for end in edge)
     pairs = np.fromiter(ends, dtype=np.int64).reshape(-1, 2)
     weights = None if attribute is None else _attribute(graph, attribute)
+    edges = Edges(pairs, len(number), number, weights)
+    changes: list[str] = []
     if graph.is_directed():
-        result, changes = simple_graph(pairs, len(number), number, weights)
-        changes.insert(0, "ignored directions")
-    else:
-        result, changes = build(pairs, len(number), number, weights), []
+        edges, merges = simplified(edges)
+        changes = ["ignored directions", *merges]
     if attribute is None and (name := _unused_weights(graph)):
         changes.append(ignored_weights(f'Graph.from_networkx(graph, weights="{name}")'))
-    return result, changes
+    return edges, changes
 
 
 def _unused_weights(graph: Any) -> str | None:
@@ -133,54 +137,16 @@ def sparse_pairs(matrix: Any) -> tuple[Ints, list[str], bool]:
     directed = (pattern != pattern.T).nnz > 0
     arcs = pattern.tocoo() if directed else scipy.sparse.triu(pattern, format="coo")
     pairs = np.column_stack([arcs.row, arcs.col])
-    return pairs, ["ignored directions"] * directed, bool((entries.data != 1).any())
+    return pairs, ["ignored directions"] if directed else [], bool((entries.data != 1).any())
 
 
-def from_sparse(matrix: Any) -> tuple[Graph, list[str]]:
+def from_sparse(matrix: Any) -> tuple[Edges, list[str]]:
     pairs, directions, weighted = sparse_pairs(matrix)
-    graph, merges = simple_graph(pairs, matrix.shape[0])
-    # An undirected networkx graph would keep only one of a pair's two entries.
-    kind = ", create_using=networkx.DiGraph" * bool(weighted and (matrix != matrix.T).nnz)
-    remedy = (
-        f'Graph.from_networkx(networkx.from_scipy_sparse_array(matrix{kind}), weights="weight")'
-    )
-    return graph, directions + merges + [ignored_weights(remedy)] * weighted
-
-
-def as_network(network: Any) -> DegreeLaw | Graph:
-    if isinstance(network, Graph):
-        return network
-    if law := as_degree_law("network", network):
-        return law
-    if is_networkx(network):
-        graph, changes = from_networkx(network)
-    elif scipy.sparse.issparse(network):
-        graph, changes = from_sparse(network)
-    else:
-        raise TypeError(
-            "network must be a degree law, a Graph, a networkx graph or a scipy sparse matrix, "
-            f"got {check.shown(network)}{_remedy(network)}"
-        )
-    notify("network", changes)
-    return graph
-
-
-def _remedy(network: Any) -> str:
-    """How to make a network of what the user probably has."""
-    if isinstance(network, str | os.PathLike):
-        return f"; for a file, pass read_graph({os.fspath(network)!r})"
-    if check.is_number(network):
-        return f"; for that mean degree, pass Poisson({network})"
-    if isinstance(network, Mapping):
-        return "; for weights by degree, pass Tabulated(weights)"
-    if not isinstance(network, Collection) or getattr(network, "ndim", 1) == 0 or not len(network):
-        return ""
-    first = next(iter(np.asarray(network) if hasattr(network, "columns") else network))
-    if check.is_number(first):
-        return (
-            "; for a list of degrees, pass Tabulated.from_degrees(degrees) for their law, or "
-            "configuration_graph(degrees) for one graph"
-        )
-    if isinstance(first, Collection) and len(first) == len(network) != 2:
-        return "; for an adjacency matrix, pass scipy.sparse.csr_array(matrix)"
-    return "; for a list of edges, pass Graph.from_edges(edges)"
+    edges, merges = simplified(Edges(pairs, matrix.shape[0]))
+    changes = directions + merges
+    if weighted:
+        # An undirected networkx graph would keep only one of a pair's two entries.
+        kind = ", create_using=networkx.DiGraph" if (matrix != matrix.T).nnz else ""
+        as_networkx = f"networkx.from_scipy_sparse_array(matrix{kind})"
+        changes.append(ignored_weights(f'Graph.from_networkx({as_networkx}, weights="weight")'))
+    return edges, changes

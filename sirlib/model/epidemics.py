@@ -12,9 +12,9 @@ from functools import cached_property
 from typing import Any
 
 from sirlib import _arguments as check
-from sirlib.model.conversion import as_network
 from sirlib.model.graph import Graph, laws_of
 from sirlib.model.hints import naming_remedies, warn_of_other_meanings
+from sirlib.model.networks import as_network
 from sirlib.model.period_laws import ExponentialLaw, PeriodLaw
 from sirlib.model.periods import Exponential, period_law
 from sirlib.model.population import Population

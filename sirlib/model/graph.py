@@ -14,6 +14,7 @@ import scipy
 from sirlib import _arguments as check
 from sirlib._arguments import Floats, Ints
 from sirlib._machine import require_memory
+from sirlib.model import conversion
 from sirlib.model.degrees import Tabulated
 from sirlib.model.weights import WeightLaw, checked_weights, weight_law
 
@@ -121,11 +122,10 @@ class Graph:
         >>> club, float(club.weights.sum())
         (Graph(n=34, m=78, weighted), 231.0)
         """
-        from sirlib.model import conversion  # which builds on this module
-
         if not conversion.is_networkx(graph):
             raise TypeError(f"graph must be a networkx graph, got {check.shown(graph)}")
-        result, changes = conversion.from_networkx(graph, weights)
+        edges, changes = conversion.from_networkx(graph, weights)
+        result = build(*edges)
         conversion.notify("graph", changes)
         return result
 
@@ -233,7 +233,7 @@ def _as_pairs(edges: Any) -> np.ndarray:
     if isinstance(edges, np.ndarray | pd.DataFrame):
         pairs = np.asarray(edges)
         if pairs.size and (pairs.ndim != 2 or pairs.shape[1] != 2):
-            remedy = _WEIGHTS_APART * (pairs.shape[1:] == (3,))
+            remedy = _WEIGHTS_APART if pairs.shape[1:] == (3,) else ""
             raise ValueError(f"edges must have shape (m, 2), got {pairs.shape}{remedy}")
         if pairs.dtype.kind in "iuf":
             return pairs.reshape(-1, 2)
@@ -241,11 +241,19 @@ def _as_pairs(edges: Any) -> np.ndarray:
     ends: list[Any] = []
     for edge in edges:
         if isinstance(edge, str) or not hasattr(edge, "__len__") or len(edge) != 2:
-            remedy = _WEIGHTS_APART * (isinstance(edge, tuple | list) and len(edge) == 3)
+            remedy = _WEIGHTS_APART if isinstance(edge, tuple | list) and len(edge) == 3 else ""
             raise ValueError(f"edges must be pairs of vertices, got {check.shown(edge)}{remedy}")
         ends.extend(edge)
     numbered = all(map(check.is_number, ends))
     return np.fromiter(ends, dtype=float if numbered else object).reshape(-1, 2)
+
+
+def simple_graph(
+    pairs: Ints, n: int, labels: Iterable[Hashable] | None = None, weights: Floats | None = None
+) -> tuple[Graph, list[str]]:
+    """The simple undirected graph of these pairs, and what that changed. Weights add up."""
+    edges, changes = conversion.simplified(conversion.Edges(pairs, n, labels, weights))
+    return build(*edges), changes
 
 
 def build(

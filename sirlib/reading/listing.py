@@ -9,8 +9,8 @@ import scipy
 from sirlib import _arguments as check
 from sirlib._arguments import Floats, Ints
 from sirlib._machine import require_memory
-from sirlib.model.conversion import counted, ignored_weights, simple_graph, sparse_pairs
-from sirlib.model.graph import Graph
+from sirlib.model.conversion import counted, ignored_weights, sparse_pairs
+from sirlib.model.graph import Graph, simple_graph
 from sirlib.reading.labels import NO_ONE, among
 from sirlib.reading.options import Options
 
