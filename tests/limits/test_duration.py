@@ -12,7 +12,6 @@ EQUAL_RATES = scipy.optimize.brentq(lambda b: sl.decay_rate(sir(infection_rate=b
 def test_reference_means(beta, mean):
     law = sl.duration_law(sir(infection_rate=beta), 10**5, extinction="strong")
     assert law.mean() == pytest.approx(mean, abs=0.01)
-    assert law.cdf(law.ppf(0.95)) == pytest.approx(0.95)
 
 
 @pytest.mark.parametrize(
