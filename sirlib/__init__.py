@@ -4,27 +4,27 @@ from sirlib import _pickles
 from sirlib._pickles import _blank as _blank
 from sirlib.checks import Checks
 from sirlib.comparison import Comparison, compare
-from sirlib.limits.cost import discounted_cost
-from sirlib.limits.course import limit
-from sirlib.limits.diffusion import (
+from sirlib.limits.branching.final import final_size, outbreak_probability, r0
+from sirlib.limits.branching.offspring import generation_size_law, offspring_law, small_outbreak_law
+from sirlib.limits.branching.vaccination import critical_vaccination, edgewise_rate
+from sirlib.limits.course.forms import changed_time_limit, integral_forms, volz
+from sirlib.limits.course.limit import limit
+from sirlib.limits.duration.end_phase import EndPhase, end_phase
+from sirlib.limits.duration.law import duration_law
+from sirlib.limits.duration.mixing import uniform_mixing
+from sirlib.limits.duration.rates import decay_rate, duration_constant, growth_rate, tail_condition
+from sirlib.limits.fluctuations.cost import discounted_cost
+from sirlib.limits.fluctuations.covariance import covariance
+from sirlib.limits.fluctuations.diffusion import (
     diffusion_paths,
     noise_covariance,
     noise_rate,
     three_count_covariance,
 )
-from sirlib.limits.duration import duration_law
-from sirlib.limits.end_phase import EndPhase, end_phase
-from sirlib.limits.final import final_size, outbreak_probability, r0
-from sirlib.limits.fluctuations import covariance
-from sirlib.limits.forms import changed_time_limit, integral_forms, volz
-from sirlib.limits.mixing import uniform_mixing
-from sirlib.limits.offspring import generation_size_law, offspring_law, small_outbreak_law
+from sirlib.limits.fluctuations.size_variance import final_size_variance
+from sirlib.limits.fluctuations.three_counts import pair_approximation, three_count_limit
+from sirlib.limits.fluctuations.tilting import degree_operator, kappa
 from sirlib.limits.ranges import RangeWarning
-from sirlib.limits.rates import decay_rate, duration_constant, growth_rate, tail_condition
-from sirlib.limits.size_variance import final_size_variance
-from sirlib.limits.three_counts import pair_approximation, three_count_limit
-from sirlib.limits.tilting import degree_operator, kappa
-from sirlib.limits.vaccination import critical_vaccination, edgewise_rate
 from sirlib.model.conversion import GraphNotice
 from sirlib.model.degrees import (
     Binomial,

@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from sirlib import _arguments as check
 from sirlib._arguments import Floats
 from sirlib.limits import ranges
-from sirlib.limits.course import course_of
-from sirlib.limits.fluctuations import covariance_of
+from sirlib.limits.course.limit import course_of
+from sirlib.limits.fluctuations.covariance import covariance_of
 from sirlib.limits.outbreak import Outbreak
 from sirlib.model.epidemics import Epidemic, resolve
 from sirlib.simulation.ensemble import Ensemble, require_paths

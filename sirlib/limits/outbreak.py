@@ -34,8 +34,8 @@ def _weighted(function: Callable[..., Any], u: Any, powers: Floats, weights: Flo
     return np.concatenate(sums).reshape(np.shape(u))
 
 
-def share_reached(u: Any, edges: Floats, weights: Floats) -> Any:
-    """The weight of vertices reached, when each of their `edges` is with probability u."""
+def share_infected(u: Any, edges: Floats, weights: Floats) -> Any:
+    """The weight of vertices infected, if each of their `edges` transmits with probability u."""
     return -_weighted(np.expm1, u, edges, weights)
 
 
@@ -48,8 +48,8 @@ class Outbreak:
     """What every limit starts from.
 
     `susceptible`, `infected`, `recovered`, `vaccinated` and `named` are shares of all vertices at
-    time 0, as arrays over `degrees`. The first is the book's s_k. The names in `_ends` are shares
-    of all half-edges.
+    time 0, as arrays over `degrees`. The first is the book's s_k. The names in `first_p` are
+    shares of all half-edges at time 0: μ_I / μ, μ_R / μ with the vaccinated, and k s_k / μ.
     """
 
     def __init__(self, population: Population, transmission: Transmission) -> None:
@@ -70,58 +70,59 @@ class Outbreak:
             self.susceptible, self._tail_exponent = susceptible_tail(population.law, spared)
         self.immune = self.named + self.recovered + self.vaccinated
         self.mean_degree = float(weights @ self.degrees)
-        # The chance that a half-edge belongs to a vertex of each degree, per share of vertices.
-        self._bias = self.degrees / (self.mean_degree or 1)
-        self.infected_ends = float(self._bias @ self.infected)
-        self.immune_ends = float(self._bias @ self.immune)
-        self.excess = np.maximum(self.degrees - 1, 0)
-        self.susceptible_ends = self._bias * self.susceptible
+        size_bias = self.degrees / (self.mean_degree or 1)
+        self.first_p_I = float(size_bias @ self.infected)
+        self.first_p_R = float(size_bias @ self.immune)
+        self.first_p_S_by_degree = size_bias * self.susceptible
+        self.excess_degrees = np.maximum(self.degrees - 1, 0)
         self.psi = transmission.psi
 
-    def derivative(self, u: Any, order: int = 0) -> Any:
-        """A derivative of v_S(θ) = Σ s_k θ^k, the share still susceptible, at θ = 1 - u."""
+    def v_S(self, u: Any, order: int = 0) -> Any:
+        """v_S(θ) = Σ s_k θ^k, the share still susceptible, or a derivative, at θ = 1 - u."""
         weights = falling(self.degrees, order) * self.susceptible
         return _weighted(np.exp, u, np.maximum(self.degrees - order, 0), weights)
 
     def new_cases(self, u: Any) -> Any:
         """v_S(1) - v_S(1 - u)."""
-        return share_reached(u, self.degrees, self.susceptible)
+        return share_infected(u, self.degrees, self.susceptible)
 
-    def reached(self, u: Any) -> Any:
-        """The chance that a half-edge's owner was infected at the start or by its other edges."""
-        return self.infected_ends + self.reached_since(u)
+    def neighbour_infected(self, u: Any) -> Any:
+        """The chance that a neighbour was infected at the start, or since by its other edges."""
+        return self.first_p_I + self.neighbour_infected_since(u)
 
-    def reached_since(self, u: Any) -> Any:
-        """The part of `reached` that has come since the start."""
-        return share_reached(u, self.excess, self.susceptible_ends)
+    def neighbour_infected_since(self, u: Any) -> Any:
+        """The part of `neighbour_infected` that has come since the start."""
+        return share_infected(u, self.excess_degrees, self.first_p_S_by_degree)
 
-    def unreached(self, u: Any) -> Any:
-        """The chance that a half-edge's owner is susceptible, ignoring that half-edge."""
-        return _weighted(np.exp, u, self.excess, self.susceptible_ends)
+    def neighbour_susceptible(self, u: Any) -> Any:
+        """θ p_S = v_S'(θ) / μ, the chance that a neighbour's other edges leave it susceptible."""
+        return _weighted(np.exp, u, self.excess_degrees, self.first_p_S_by_degree)
 
-    def onward(self, u: Any) -> Any:
-        """The slope of `reached`: the mean number of susceptibles that a new case can reach."""
-        powers = np.maximum(self.excess - 1, 0)
-        return _weighted(np.exp, u, powers, self.excess * self.susceptible_ends)
+    def A(self, u: Any) -> Any:
+        """v_S''(θ) / μ, the slope of `neighbour_infected`. At the start and at the end it is the
+        mean number of susceptible neighbours of a new case, the A and A* of :ref:`phases`.
+        """
+        powers = np.maximum(self.excess_degrees - 1, 0)
+        return _weighted(np.exp, u, powers, self.excess_degrees * self.first_p_S_by_degree)
 
     @property
     def sharpness(self) -> float:
         """A quadrature's widest panel as a share of the time so far. The smaller the start, the
         longer the wait for a rise that is no slower.
         """
-        return 1 / max(7, -math.log(self.infected_ends or 1) / 2)
+        return 1 / max(7, -math.log(self.first_p_I or 1) / 2)
 
     def has_moment(self, order: int) -> bool:
         """Whether this moment of the susceptibles' degrees is finite."""
         return self._tail_exponent > order + 1
 
     @cached_property
-    def first_onward(self) -> float:
-        return self.onward(0.0) if self.has_moment(2) else math.inf
+    def first_A(self) -> float:
+        return self.A(0.0) if self.has_moment(2) else math.inf
 
     @property
     def r0(self) -> float:
-        return self.psi * self.first_onward if self.psi else 0.0
+        return self.psi * self.first_A if self.psi else 0.0
 
     @property
     def supercritical(self) -> bool:
@@ -144,14 +145,14 @@ class Outbreak:
     @cached_property
     def final_u(self) -> float:
         """1 - θ∞, given a major outbreak if there are few cases at the start."""
-        if self.infected_ends == 0 and not (self.few_cases and self.supercritical):
+        if self.first_p_I == 0 and not (self.few_cases and self.supercritical):
             return 0.0
-        return unit_root(lambda u: self.psi * self.reached(u) / u - 1)
+        return unit_root(lambda u: self.psi * self.neighbour_infected(u) / u - 1)
 
     @cached_property
     def final_r0(self) -> float:
         """R0*, among those who are left."""
-        return self.psi * self.onward(self.final_u) if self.final_u else self.r0
+        return self.psi * self.A(self.final_u) if self.final_u else self.r0
 
     @cached_property
     def size(self) -> float:

@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 
 from sirlib.limits import ranges
-from sirlib.limits.branching import chance_of_line, chance_of_major
-from sirlib.limits.duration import law_obstacle, law_of_duration
-from sirlib.limits.landmarks import generation_peaks, rough_duration, whole_course
+from sirlib.limits.branching.survival import chance_of_line, chance_of_major
+from sirlib.limits.course.landmarks import generation_peaks, whole_course
+from sirlib.limits.course.renewal import waves
+from sirlib.limits.duration.law import law_obstacle, law_of_duration
+from sirlib.limits.duration.rough import rough_duration
 from sirlib.limits.outbreak import Outbreak
-from sirlib.limits.renewal import waves
 from sirlib.model.epidemics import Epidemic, resolve
 from sirlib.model.transmission import InTime
 
@@ -64,7 +65,7 @@ def _add_peak(result: Overview, outbreak: Outbreak, course: pd.DataFrame, n: int
     in_generations = not isinstance(outbreak.transmission, InTime)
     if doubt := waves(outbreak, n):
         result.left_out["peak"] = doubt
-    elif in_generations and outbreak.few_cases and outbreak.psi * outbreak.onward(1 / n) > 2:
+    elif in_generations and outbreak.few_cases and outbreak.psi * outbreak.A(1 / n) > 2:
         result.values["peak"] = float(generation_peaks(outbreak, n).mean())
         result.remarks.append(
             "The peak depends on how the cases divide between two generations. The limit's peak is "
@@ -94,7 +95,7 @@ def _add_duration(
 def _allow_for_failure(result: Overview, outbreak: Outbreak, n: int) -> None:
     """A share infected that is only a few people may die out, and the means are over all runs."""
     people = n * float(outbreak.infected.sum())
-    if not (outbreak.supercritical and outbreak.infected_ends and 20 * people < n * outbreak.size):
+    if not (outbreak.supercritical and outbreak.first_p_I and 20 * people < n * outbreak.size):
         return
     chance = chance_of_line(outbreak)
     if outbreak.population.infected.by_degree:  # their number is then Poisson

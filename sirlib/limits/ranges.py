@@ -11,8 +11,8 @@ from collections.abc import Callable
 import numpy as np
 
 from sirlib import _arguments as check
-from sirlib.limits.branching import chance_of_line, index_edges
-from sirlib.limits.outbreak import Outbreak, share_reached
+from sirlib.limits.branching.survival import chance_of_line, index_edges
+from sirlib.limits.outbreak import Outbreak, share_infected
 from sirlib.model.epidemics import Epidemic, resolve
 from sirlib.model.graph import rows_of
 
@@ -56,7 +56,7 @@ def uneven_weights(outbreak: Outbreak) -> str:
 
 
 def cycles(outbreak: Outbreak) -> str:
-    on_cycles = outbreak.susceptible_ends[outbreak.degrees == 2].sum()
+    on_cycles = outbreak.first_p_S_by_degree[outbreak.degrees == 2].sum()
     if not (outbreak.few_cases and outbreak.psi * on_cycles > 1 - 1e-15):
         return ""
     return (
@@ -166,7 +166,7 @@ def _small(outbreak: Outbreak, n: int, least: float) -> str:
 def _expected_cases(outbreak: Outbreak, n: int) -> float:
     """In a major outbreak or, below the threshold, in all."""
     if outbreak.few_cases and outbreak.r0 < 1:
-        children = outbreak.psi * outbreak.unreached(0.0) * index_edges(outbreak)
+        children = outbreak.psi * outbreak.neighbour_susceptible(0.0) * index_edges(outbreak)
         return outbreak.population.index.count + children / (1 - outbreak.r0)
     return n * outbreak.size
 
@@ -212,8 +212,10 @@ def _rare_hubs(outbreak: Outbreak, n: int, most: float) -> str:
     rare = n * np.cumsum(outbreak.susceptible[::-1])[::-1] < 3.5
     if not (outbreak.final_u and rare.any()):
         return ""
-    theirs = share_reached(outbreak.final_u, outbreak.excess[rare], outbreak.susceptible_ends[rare])
-    share = theirs / outbreak.reached(outbreak.final_u)
+    theirs = share_infected(
+        outbreak.final_u, outbreak.excess_degrees[rare], outbreak.first_p_S_by_degree[rare]
+    )
+    share = theirs / outbreak.neighbour_infected(outbreak.final_u)
     if share < most * (1 - outbreak.final_r0):
         return ""
     return (

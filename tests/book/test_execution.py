@@ -68,7 +68,7 @@ def book(root, monkeypatch):
 CHANGES = {
     "code": lambda book: book.write("pass"),
     "booktools": lambda book: book.append("book/booktools.py"),
-    "sirlib": lambda book: book.append("sirlib/limits/final.py"),
+    "sirlib": lambda book: book.append("sirlib/limits/outbreak.py"),
     "pins": lambda book: book.append("requirements.txt"),
     "installed versions": lambda book: book.patch.setattr(keys, "versions", lambda: ["numpy 9"]),
     "seed": lambda book: book.patch.setenv("SIRLIB_BOOK_SEED", "1"),
@@ -86,7 +86,7 @@ def test_what_can_change_a_chapter_executes_it_again(book, change):
 
 
 @pytest.mark.parametrize(
-    "name", ["book/booktools.py", "sirlib/limits/final.py", "book/contacts.csv"]
+    "name", ["book/booktools.py", "sirlib/limits/outbreak.py", "book/contacts.csv"]
 )
 def test_a_file_counts_by_its_contents(book, name):
     def key():
@@ -128,10 +128,10 @@ def test_a_kernel_that_dies_is_a_failure(book, capsys):
 
 
 def test_a_run_is_not_cached_if_the_package_changed_meanwhile(book):
-    book.append("sirlib/limits/final.py", "")
-    book.write("open('../sirlib/limits/' + 'final.py', 'w').write('#')")
+    book.append("sirlib/limits/outbreak.py", "")
+    book.write("open('../sirlib/limits/' + 'outbreak.py', 'w').write('#')")
     first = book.token()
-    (book.root / "sirlib" / "limits" / "final.py").write_text("")
+    (book.root / "sirlib" / "limits" / "outbreak.py").write_text("")
     assert book.token("-E") != first
 
 

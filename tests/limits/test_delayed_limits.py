@@ -11,7 +11,7 @@ from agreement import assert_mean
 from models import TWO_POINT, seir, sir, weighted
 
 import sirlib as sl
-from sirlib.limits.course import course_of
+from sirlib.limits.course.limit import course_of
 from sirlib.limits.outbreak import Outbreak
 from sirlib.model.epidemics import resolve
 from sirlib.model.weights import WeightLaw

@@ -1,4 +1,4 @@
-"""The limit from its start to its end among n vertices, and the peak and duration read off it."""
+"""The limit from its start to its end among n vertices, and the peak of a generation."""
 
 import math
 
@@ -7,8 +7,8 @@ import pandas as pd
 import scipy
 
 from sirlib._arguments import Floats
-from sirlib.limits.branching import chance_of_major, index_edges, index_laws
-from sirlib.limits.course import course_of
+from sirlib.limits.branching.survival import chance_of_major, index_edges, index_laws
+from sirlib.limits.course.limit import course_of
 from sirlib.limits.outbreak import Outbreak
 from sirlib.model.transmission import InTime
 
@@ -18,15 +18,15 @@ _POINTS, _MOST_WIDENINGS = 2001, 16
 def whole_course(outbreak: Outbreak, n: int) -> pd.DataFrame:
     """From a few cases, time 0 is when half of all the cases have occurred."""
     transmission, few = outbreak.transmission, outbreak.few_cases
-    s0 = outbreak.derivative(0.0) - outbreak.size / 2 if few else None
+    s0 = outbreak.v_S(0.0) - outbreak.size / 2 if few else None
     span, course = 240.0, pd.DataFrame()
     if isinstance(transmission, InTime):
         rate = transmission.mean_rate
-        pace = rate * outbreak.onward(0.01 * outbreak.final_u)
+        pace = rate * outbreak.A(0.01 * outbreak.final_u)
         span /= (pace + 1 / transmission.period.discounted(rate)) or 1
     for _ in range(_MOST_WIDENINGS):
         # Each wider grid only adds to the last, so that a long tail cannot blur an early peak.
-        times = span * np.sinh(np.linspace(-4 * few, 4, _POINTS)) / math.sinh(4)
+        times = span * np.sinh(np.linspace(-4 if few else 0, 4, _POINTS)) / math.sinh(4)
         times = times if isinstance(transmission, InTime) else np.unique(times.round())
         if len(course):
             times = times[(times < course.index[0]) | (times > course.index[-1])]
@@ -43,59 +43,21 @@ def whole_course(outbreak: Outbreak, n: int) -> pd.DataFrame:
     return course
 
 
-def _ill(course: pd.DataFrame) -> pd.Series:
+def exposed_or_infective(course: pd.DataFrame) -> pd.Series:
     return course.I + course.get("E", 0)
 
 
-def _to_come(outbreak: Outbreak, course: pd.DataFrame) -> pd.Series:
-    return course.S - outbreak.derivative(outbreak.final_u)
+def cases_to_come(outbreak: Outbreak, course: pd.DataFrame) -> pd.Series:
+    return course.S - outbreak.v_S(outbreak.final_u)
 
 
 def _is_whole(outbreak: Outbreak, course: pd.DataFrame, n: int) -> bool:
-    to_come, ill = _to_come(outbreak, course).iloc[-1], _ill(course)
+    to_come, ill = cases_to_come(outbreak, course).iloc[-1], exposed_or_infective(course)
     if outbreak.transmission.recovery_rate == 0:
         ended = to_come < (1e-4 if outbreak.transmission.weights else max(0.01 / n, 1e-11))
     else:
         ended = to_come < 1e-4 * outbreak.size and ill.iloc[-1] < max(0.01 / n, 1e-11)
     return bool(ended and (not outbreak.few_cases or n * ill.iloc[0] < 1))
-
-
-def rough_duration(outbreak: Outbreak, course: pd.DataFrame, n: int, strong: bool) -> float:
-    """The mean duration by the reasoning of :ref:`duration-law`, with both ends simplified.
-
-    It starts when the limit has as many cases as the first ones would be, given a major outbreak.
-    It lasts while any of a Poisson number of chains does.
-    """
-    times, ill = course.index.to_numpy(), _ill(course).to_numpy()
-    # With no recovery, a case that is still spreading has 1 / (1 - R0*) infections to come.
-    cases = ill if strong else (1 - outbreak.final_r0) * _to_come(outbreak, course).to_numpy()
-    chains = n * np.maximum.accumulate(cases[::-1])[::-1] / _chain_size(outbreak)
-    alive = -np.expm1(-chains)
-    length = np.trapezoid(alive, times)
-    if alive[-1] * times[-1] > 0.05 * length:
-        raise ValueError("a period's tail is so heavy that the mean rests on rare, very late ends")
-    if not isinstance(outbreak.transmission, InTime):
-        length += 0.5  # the first generation counts in full
-    if not outbreak.few_cases:
-        return float(length)
-    first = outbreak.population.index.count / (n * chance_of_major(outbreak))
-    if first > ill.max() / 2:
-        raise ValueError("the limit never has many more cases than it starts with")
-    rising = np.log(np.maximum.accumulate(ill).clip(1e-300))
-    return float(times[0] + length - np.interp(math.log(first), rising, times))
-
-
-def _chain_size(outbreak: Outbreak) -> float:
-    """About how many cases a late chain has while it lives: 1 + E Z (Z - 1) / (2 R0* (1 - R0*)).
-
-    Z is the number that a case infects. This is exact for a birth and death process.
-    """
-    u, r0 = outbreak.final_u, outbreak.final_r0
-    if not (u and r0):
-        return 1.0
-    chances, weights = outbreak.transmission.chances()
-    neighbour_pairs = outbreak.derivative(u, 3) * outbreak.unreached(u) / outbreak.mean_degree
-    return 1 + weights @ chances**2 * neighbour_pairs / (2 * r0 * (1 - r0))
 
 
 def generation_peaks(outbreak: Outbreak, n: int) -> Floats:
@@ -105,7 +67,7 @@ def generation_peaks(outbreak: Outbreak, n: int) -> Floats:
     the factor W by which the first cases grow. Here W is lognormal, with its true mean and
     about its true variance.
     """
-    psi, r0, edges = outbreak.psi, outbreak.psi * outbreak.onward(1 / n), index_edges(outbreak)
+    psi, r0, edges = outbreak.psi, outbreak.psi * outbreak.A(1 / n), index_edges(outbreak)
     of_degree = sum(count * (k**2 @ p - (k @ p) ** 2) for k, p, count in index_laws(outbreak))
     variance = of_degree / edges**2 + (1 - psi) / (psi * edges) * r0 / (r0 - 1)
     normal = scipy.special.ndtri((np.arange(15) + 0.5) / 15)
@@ -115,5 +77,5 @@ def generation_peaks(outbreak: Outbreak, n: int) -> Floats:
     while cases.min() + peaks.min() < outbreak.size:
         new = outbreak.new_cases(u) - cases
         cases, peaks = cases + new, np.maximum(peaks, new)
-        u = first + psi * outbreak.reached(u)
+        u = first + psi * outbreak.neighbour_infected(u)
     return peaks

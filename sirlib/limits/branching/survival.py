@@ -6,7 +6,7 @@ import numpy as np
 
 from sirlib._arguments import Floats
 from sirlib._numerics import unit_root
-from sirlib.limits.outbreak import Outbreak, share_reached
+from sirlib.limits.outbreak import Outbreak, share_infected
 
 
 def index_laws(outbreak: Outbreak) -> list[tuple[Floats, Floats, int]]:
@@ -48,10 +48,10 @@ def _chance_of_survival(outbreak: Outbreak, groups: list[tuple[Floats, Floats, i
     if not outbreak.supercritical:
         return 0.0
     T, weights = outbreak.transmission.chances()
-    x = unit_root(lambda x: weights @ outbreak.reached_since(T * x) / x - 1)
+    x = unit_root(lambda x: weights @ outbreak.neighbour_infected_since(T * x) / x - 1)
     return any_line_survives(
         [
-            (float(weights @ share_reached(T * x, degrees, chances)), count)
+            (float(weights @ share_infected(T * x, degrees, chances)), count)
             for degrees, chances, count in groups
         ]
     )

@@ -47,10 +47,10 @@ def malthusian(period: PeriodLaw, contacts: float) -> float:
     return _least_root(period.discounted, contacts, 1.0, _reaches(0.0, period, None))
 
 
-def transmission_rate(transmission: InTime, onward: float) -> float:
-    """The growth rate of cases that each have `onward` susceptible neighbours on average."""
+def transmission_rate(transmission: InTime, A: float) -> float:
+    """The growth rate of cases that each have A susceptible neighbours on average."""
     reaches = _reaches(float(transmission.rates[0][0]), transmission.period, transmission.latent)
-    return _least_root(transmission.discounted, onward, transmission.mean_rate, reaches)
+    return _least_root(transmission.discounted, A, transmission.mean_rate, reaches)
 
 
 def _reaches(slowest: float, period: PeriodLaw, latent: PeriodLaw | None) -> Iterator[float]:
@@ -62,13 +62,13 @@ def _reaches(slowest: float, period: PeriodLaw, latent: PeriodLaw | None) -> Ite
 
 
 def phase_rate(outbreak: Outbreak, purpose: str, *, at_end: bool) -> float:
-    """α′, or α* `at_end`, as in :ref:`phases-branching`. `onward` is the book's A or A*."""
+    """α′, or α* `at_end`, as in :ref:`phases-branching`."""
     transmission = outbreak.transmission.in_time(purpose)
     if at_end:
         outbreak.require_spread(purpose)
-        return transmission_rate(transmission, outbreak.onward(outbreak.final_u))
+        return transmission_rate(transmission, outbreak.A(outbreak.final_u))
     outbreak.require_supercritical(purpose)
-    return transmission_rate(transmission, outbreak.first_onward)
+    return transmission_rate(transmission, outbreak.first_A)
 
 
 def growth_rate(model: Epidemic) -> float:
@@ -182,7 +182,7 @@ def duration_constant(model: Epidemic, *, extinction: str) -> float:
     period, latent = transmission.period, transmission.latent
     last = -phase_rate(outbreak, "duration_constant", at_end=True)
     if outbreak.final_u == 1:
-        last *= float(outbreak.degrees[outbreak.susceptible_ends > 0][0])
+        last *= float(outbreak.degrees[outbreak.first_p_S_by_degree > 0][0])
     if extinction == "strong":
         last = min(last, period.tail_rate)
         last = min(last, latent.tail_rate if latent else math.inf)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from sirlib import _arguments as check
 from sirlib._numerics import unit_root
-from sirlib.limits.rates import malthusian
+from sirlib.limits.duration.rates import malthusian
 from sirlib.model.periods import period_law
 
 

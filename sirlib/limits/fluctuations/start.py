@@ -4,7 +4,7 @@ import numpy as np
 import scipy
 
 from sirlib._arguments import Floats
-from sirlib.limits.linear_noise import CLASSES, SI, SS, I
+from sirlib.limits.fluctuations.linear_noise import CLASSES, SI, SS, I
 from sirlib.limits.outbreak import Outbreak
 
 _MOST_EXACT_CLASSES = 256

@@ -53,14 +53,14 @@ def end_phase(model: Epidemic) -> EndPhase:
     outbreak.require_spread("end_phase")
     ranges.warn("end_phase", ranges.no_way_out(outbreak))
     u, k = outbreak.final_u, outbreak.degrees
-    theta, left = 1 - u, outbreak.derivative(u)
+    theta, left = 1 - u, outbreak.v_S(u)
     whole = (k == np.floor(k)) & (k < 2**40)
     shares = outbreak.susceptible[whole] * theta ** k[whole] / (left or 1)
     return EndPhase(
         susceptible=left,
         theta=theta,
-        neighbour_escapes=max(0.0, 1 - outbreak.reached(u)),
-        susceptible_neighbour=outbreak.unreached(u) / (theta or 1),
+        neighbour_escapes=max(0.0, 1 - outbreak.neighbour_infected(u)),
+        susceptible_neighbour=outbreak.neighbour_susceptible(u) / (theta or 1),
         r0=outbreak.final_r0,
         degrees=pd.Series(shares, pd.Index(k[whole].astype(np.int64), name="degree"), name="share"),
     )

@@ -14,10 +14,10 @@ from sirlib import _arguments as check
 from sirlib._arguments import Floats
 from sirlib._numerics import SolverFailure, follow, until
 from sirlib.limits import ranges
-from sirlib.limits.course import course_of
-from sirlib.limits.fluctuations import require_moments
+from sirlib.limits.course.limit import course_of
+from sirlib.limits.fluctuations.covariance import require_moments
+from sirlib.limits.fluctuations.tilting import Tilted, tilt
 from sirlib.limits.outbreak import Outbreak
-from sirlib.limits.tilting import Tilted, tilt
 from sirlib.model.epidemics import Epidemic, resolve
 
 COUNTS = ["S", "SI", "SS"]
@@ -94,9 +94,9 @@ class ThreeCounts:
     def table(self) -> pd.DataFrame:
         followed = np.minimum(self.times, self.end)
         # Past the end the logarithms fall in straight lines. If no one escapes, θ has far to go.
-        onward = np.minimum(self.times - followed, 1e3 / (self.beta or 1))
+        beyond = np.minimum(self.times - followed, 1e3 / (self.beta or 1))
         slopes = self._slope(self.end, self._course.y[:, -1])
-        values = np.exp(self._course.sol(followed).T + np.outer(onward, slopes))
+        values = np.exp(self._course.sol(followed).T + np.outer(beyond, slopes))
         return pd.DataFrame(values, pd.Index(self.times, name="time"), [*COUNTS, "theta"])
 
 
@@ -142,7 +142,7 @@ def pair_approximation(
     """
     outbreak = Outbreak(*resolve(model))
     if by_default := closure is None:
-        S, first, second = (outbreak.derivative(0.0, order) for order in range(3))
+        S, first, second = (outbreak.v_S(0.0, order) for order in range(3))
         closure = S * second / (first**2 or 1)
     closure = check.non_negative("closure", closure)
     try:

@@ -1,7 +1,7 @@
 """The threshold, and the chance and the final size of a major outbreak."""
 
 from sirlib.limits import ranges
-from sirlib.limits.branching import chance_of_major
+from sirlib.limits.branching.survival import chance_of_major
 from sirlib.model.epidemics import Epidemic
 
 

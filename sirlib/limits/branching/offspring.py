@@ -9,7 +9,7 @@ import scipy
 from sirlib import _arguments as check
 from sirlib._arguments import Floats
 from sirlib.limits import ranges
-from sirlib.limits.branching import index_laws
+from sirlib.limits.branching.survival import index_laws
 from sirlib.model.epidemics import Epidemic
 from sirlib.model.transmission import InTime
 
@@ -42,7 +42,7 @@ def offspring_law(model: Epidemic, half_edges: int) -> pd.Series:
         nodes = transmission.chances(1 / (32 + 4 * math.sqrt(trials)))
         for T, weight in zip(*nodes, strict=True):
             near = numbers[np.abs(numbers - trials * T) <= 20 * math.sqrt(trials)]
-            law[near] += weight * scipy.stats.binom.pmf(near, trials, T * (T > 1e-200))
+            law[near] += weight * scipy.stats.binom.pmf(near, trials, T if T > 1e-200 else 0)
     return pd.Series(law, pd.Index(numbers, name="transmissions"), name="probability")
 
 
@@ -53,10 +53,10 @@ class _Offspring:
         outbreak = ranges.checked(model, purpose, ranges.chance_doubt)
         if not outbreak.few_cases:
             raise ValueError(f"{purpose} needs infected=0, got {outbreak.population.infected}")
-        open_ends = float(outbreak.susceptible_ends.sum())
+        p_S = float(outbreak.first_p_S_by_degree.sum())
         T, self._weights = outbreak.transmission.chances()
-        self._chances = np.clip(T * open_ends, 1e-300, 1 - 1e-16)
-        self.later = outbreak.excess, outbreak.susceptible_ends / (open_ends or 1)
+        self._chances = np.clip(T * p_S, 1e-300, 1 - 1e-16)
+        self.later = outbreak.excess_degrees, outbreak.first_p_S_by_degree / (p_S or 1)
         self.first = index_laws(outbreak)
 
     def law(self, edges: Floats, weights: Floats, largest: int) -> Floats:

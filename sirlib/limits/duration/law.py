@@ -16,10 +16,10 @@ from sirlib import _arguments as check
 from sirlib._arguments import Floats
 from sirlib._numerics import follow, until
 from sirlib.limits import ranges
-from sirlib.limits.branching import any_line_survives, chance_of_major, index_laws
+from sirlib.limits.branching.survival import any_line_survives, chance_of_major, index_laws
+from sirlib.limits.duration.rates import phase_rate
+from sirlib.limits.fluctuations.tilting import tilt
 from sirlib.limits.outbreak import Outbreak
-from sirlib.limits.rates import phase_rate
-from sirlib.limits.tilting import tilt
 from sirlib.model.epidemics import Epidemic, resolve
 
 _LARGEST_DEGREE = 1000
@@ -161,7 +161,9 @@ def _martingale_limit(
     if survival == 0:
         raise ValueError("duration_law needs index cases that can start an outbreak, got degree 0")
     groups = [(k.astype(int), weights, count) for k, weights, count in index_laws(outbreak)]
-    offspring = np.bincount(outbreak.excess.astype(int), outbreak.susceptible_ends, largest + 1)
+    offspring = np.bincount(
+        outbreak.excess_degrees.astype(int), outbreak.first_p_S_by_degree, largest + 1
+    )
     first = 1e-8 * survival / (largest * outbreak.population.index.count)
 
     def transform(alive: Floats) -> float:
@@ -195,18 +197,20 @@ def _deterministic_course(
 
     def counts(state: Floats) -> Floats:
         u, log_ends, I = state
-        return np.array([outbreak.mean_degree * np.exp(log_ends) * outbreak.unreached(u), I])
+        return np.array(
+            [outbreak.mean_degree * np.exp(log_ends) * outbreak.neighbour_susceptible(u), I]
+        )
 
     def slope(_: float, state: Floats) -> list[float]:
         (u, log_ends, _), (SI, I) = state, counts(state)
-        growth = beta * outbreak.onward(u) - beta - rho
+        growth = beta * outbreak.A(u) - beta - rho
         return [beta * math.exp(log_ends), growth, beta * SI - rho * I]
 
     def remaining(_: float, state: Floats) -> float:
         (u, _, _), (SI, I) = state, counts(state)
         return max(n * (SI + strong * I) - 1e-9, outbreak.final_u / 2 - u)
 
-    start = [0, math.log(seed + outbreak.infected_ends), outbreak.infected.sum()]
+    start = [0, math.log(seed + outbreak.first_p_I), outbreak.infected.sum()]
     course = follow(
         "the outbreak", slope, (0, 1e15 / beta), start, "LSODA",
         must_stop=True, dense_output=True, events=until(remaining),
@@ -232,9 +236,12 @@ def _chains_alive(
     less the past transmissions that have someone alive on both sides. For weak extinction, the SI
     edges of one susceptible all end together, which matters if almost no one escapes.
     """
-    theta, unreached = max(1 - outbreak.final_u, 1e-300), outbreak.unreached(outbreak.final_u)
-    edges = np.arange(outbreak.excess[-1] + 1)
-    excess, new_case = tilt(outbreak.excess, outbreak.susceptible_ends, math.log(theta))
+    theta, unreached = (
+        max(1 - outbreak.final_u, 1e-300),
+        outbreak.neighbour_susceptible(outbreak.final_u),
+    )
+    edges = np.arange(outbreak.excess_degrees[-1] + 1)
+    excess, new_case = tilt(outbreak.excess_degrees, outbreak.first_p_S_by_degree, math.log(theta))
     offspring = scipy.stats.binom.pmf(edges[:, None], excess, min(unreached / theta, 1)) @ new_case
     # Infectives by their number of susceptible neighbours, once all fall at the same rate.
     # That rate is α* = β (A* - 1) - ρ. Those with one neighbour hold the rest of the SI edges.

@@ -2,14 +2,15 @@
 
 Luczak's equation (3.2), integrated by parts, says that (see :ref:`forms-periods`)
 
-    u(t) = ∫ β exp(-β a) P(L > a) reached(u(t - a)) da    over 0 < a < t.
+    u(t) = ∫ β exp(-β a) P(L > a) neighbour_infected(u(t - a)) da    over 0 < a < t.
 
 Weights replace β exp(-β a) by its mean over the edges. A latent period Λ replaces the part of
-`reached` that has come since time 0 by its mean at the time t - a - Λ (:ref:`latent-course`).
+`neighbour_infected` that has come since time 0 by its mean at the time t - a - Λ
+(:ref:`latent-course`).
 
-It is solved with `reached` linear between grid points. Whenever the grid fills up, every other
-point is dropped and the step doubles, so a slow epidemic costs a logarithm. Once u has stopped,
-the grid ends, and only the recoveries are followed.
+It is solved with `neighbour_infected` linear between grid points. Whenever the grid fills up, every
+other point is dropped and the step doubles, so a slow epidemic costs a logarithm. Once u has
+stopped, the grid ends, and only the recoveries are followed.
 """
 
 import math
@@ -20,9 +21,9 @@ import numpy as np
 
 from sirlib._arguments import Floats
 from sirlib.limits import ranges
-from sirlib.limits.cells import CELLS, Cells, edge_chances
+from sirlib.limits.course.cells import CELLS, Cells, edge_chances
+from sirlib.limits.duration.rates import transmission_rate
 from sirlib.limits.outbreak import Outbreak
-from sirlib.limits.rates import transmission_rate
 from sirlib.model.period_laws import PeriodLaw
 from sirlib.model.scipy_periods import DiscretePeriod
 from sirlib.model.transmission import InTime
@@ -45,11 +46,13 @@ class _Start(NamedTuple):
         return self.free * math.exp(exponent) if exponent < 0 else 0.0
 
 
-def _start(outbreak: Outbreak, transmission: InTime, anchor: float) -> _Start:
-    if not (anchor and transmission.latent):
-        return _Start(seed=1e-11 * anchor * outbreak.final_u)
-    free = 1e-7 * anchor * outbreak.final_u
-    return _Start(0.0, free, transmission_rate(transmission, outbreak.reached(free) / free))
+def _start(outbreak: Outbreak, transmission: InTime, u0: float) -> _Start:
+    if not (u0 and transmission.latent):
+        return _Start(seed=1e-11 * u0 * outbreak.final_u)
+    free = 1e-7 * u0 * outbreak.final_u
+    return _Start(
+        0.0, free, transmission_rate(transmission, outbreak.neighbour_infected(free) / free)
+    )
 
 
 def waves(outbreak: Outbreak, n: int) -> str:
@@ -62,7 +65,7 @@ def waves(outbreak: Outbreak, n: int) -> str:
     if not (transmission.latent and outbreak.few_cases and outbreak.supercritical):
         return ""
     timed = transmission.in_time("a latent period")
-    alpha = transmission_rate(timed, outbreak.onward(0.01 * outbreak.final_u))
+    alpha = transmission_rate(timed, outbreak.A(0.01 * outbreak.final_u))
 
     def moments(wait: InTime) -> tuple[float, float]:
         """In units of 1 / α′."""
@@ -85,15 +88,15 @@ def waves(outbreak: Outbreak, n: int) -> str:
 
 
 def solve_renewal(
-    outbreak: Outbreak, transmission: InTime, times: Floats, anchor: float
+    outbreak: Outbreak, transmission: InTime, times: Floats, u0: float
 ) -> tuple[Floats, Floats, Floats, Floats]:
-    """u, the share of half-edges that are infective and have not transmitted, I and E."""
-    period, start = transmission.period, _start(outbreak, transmission, anchor)
-    first_ends, zeros = start.seed + outbreak.infected_ends, np.zeros(times.size)
-    if outbreak.psi == 0 or first_ends + anchor == 0:
+    """u, θ p_I, I and E. From a few cases, time 0 is when u = u0."""
+    period, start = transmission.period, _start(outbreak, transmission, u0)
+    first_p_I, zeros = start.seed + outbreak.first_p_I, np.zeros(times.size)
+    if outbreak.psi == 0 or first_p_I + u0 == 0:
         alive = period.survival(times)
-        return zeros, first_ends * alive, outbreak.infected.sum() * alive, zeros
-    (grid, *curves), shift = _follow(outbreak, transmission, start, anchor, times[-1])
+        return zeros, first_p_I * alive, outbreak.infected.sum() * alive, zeros
+    (grid, *curves), shift = _follow(outbreak, transmission, start, u0, times[-1])
     ages = np.maximum(times + shift, 0)
     if transmission.latent and np.abs(np.diff(curves[2], 2)).max(initial=0) > 2e-3:
         ranges.warn(
@@ -108,42 +111,42 @@ def solve_renewal(
         waiting[late], alive[late] = 0, _still_ill(period, grid, cases, ages[late])
         exposed[late] = 0
         if transmission.weights and silent[late][0] > 1e-12:  # edges that hardly transmit
-            ends = outbreak.reached_since(curves[0])
+            neighbours = outbreak.neighbour_infected_since(curves[0])
             if transmission.latent:
-                ends = np.interp(cases, cases + curves[3], ends)
-            waiting[late] = silent[late] * _still_ill(period, grid, ends, ages[late])
+                neighbours = np.interp(cases, cases + curves[3], neighbours)
+            waiting[late] = silent[late] * _still_ill(period, grid, neighbours, ages[late])
     first_alive = period.survival(ages)
-    waiting += first_ends * first_alive * silent
+    waiting += first_p_I * first_alive * silent
     return u, waiting, alive + outbreak.infected.sum() * first_alive, exposed
 
 
 def _follow(
-    outbreak: Outbreak, transmission: InTime, start: _Start, anchor: float, end: float
+    outbreak: Outbreak, transmission: InTime, start: _Start, u0: float, end: float
 ) -> tuple[Floats, float]:
-    """The grid, and on it the four curves without the first cases. Then the time of the anchor."""
+    """The grid, and on it the four curves without the first cases. Then the time when u = u0."""
     rate, period, latent = transmission.mean_rate, transmission.period, transmission.latent
-    pace = rate * outbreak.onward(1e-3 * outbreak.final_u) + 1 / period.discounted(rate)
+    pace = rate * outbreak.A(1e-3 * outbreak.final_u) + 1 / period.discounted(rate)
     cells = Cells.of(transmission, 1 / (400 * pace))
-    u, since = np.zeros((2, CELLS + 1))  # `since` is the part of `reached` that is new
-    shift, known, legs = math.inf if anchor else 0.0, 0, [np.zeros((5, 1))]
+    u, since = np.zeros((2, CELLS + 1))  # `since` is the part of `neighbour_infected` that is new
+    shift, known, legs = math.inf if u0 else 0.0, 0, [np.zeros((5, 1))]
     stopped = False
     while True:
         step, lags = cells.step, cells.lags()
         history = lags[:0:-1].copy()
-        from_first = (start.seed + outbreak.infected_ends) * np.cumsum(cells.firing)
+        from_first = (start.seed + outbreak.first_p_I) * np.cumsum(cells.firing)
         # u can stand still for a while, if all the cases are exposed.
         may_stop = not latent or latent.survival(step * (CELLS // 3)) < 1e-14
         last = known
         while last < CELLS and (last - 1) * step <= end + shift:
             last += 1
             if led := start.led(last * step):
-                u[last], since[last] = led, outbreak.reached_since(led)
+                u[last], since[last] = led, outbreak.neighbour_infected_since(led)
                 continue
             past = from_first[last - 1] + history[CELLS - last :] @ since[1:last]
             guess = 2 * u[last - 1] - u[max(last - 2, 0)]
             u[last], since[last] = _implicit_step(outbreak, past, lags[0], guess)
-            if shift == math.inf and u[last] >= anchor:
-                shift = step * (last - (u[last] - anchor) / (u[last] - u[last - 1]))
+            if shift == math.inf and u[last] >= u0:
+                shift = step * (last - (u[last] - u0) / (u[last] - u[last - 1]))
             if may_stop and last > 2 * CELLS // 3 and abs(u[last] - u[last // 2]) < 1e-14 * u[last]:
                 stopped = True
                 u[last:], since[last:], last = u[last], since[last], CELLS
@@ -157,8 +160,8 @@ def _follow(
 def _leg(outbreak: Outbreak, cells: Cells, u: Floats, since: Floats) -> Floats:
     """The grid and the four curves, from one step on."""
     cases, last = outbreak.new_cases(u), u.size - 1
-    ends, infective = cells.delayed(since), cells.delayed(cases)
-    waiting = np.convolve(np.diff(ends) / cells.step, cells.waiting[:last])[:last]
+    neighbours, infective = cells.delayed(since), cells.delayed(cases)
+    waiting = np.convolve(np.diff(neighbours) / cells.step, cells.waiting[:last])[:last]
     alive = np.convolve(np.diff(infective) / cells.step, cells.ill[:last])[:last]
     return np.array(
         [cells.step * np.arange(1, last + 1), u[1:], waiting, alive, (cases - infective)[1:]]
@@ -181,13 +184,13 @@ def _still_ill(period: PeriodLaw, grid: Floats, cases: Floats, times: Floats) ->
 def _implicit_step(
     outbreak: Outbreak, past: float, weight: float, guess: float
 ) -> tuple[float, float]:
-    """The u, and its `reached_since`, with u = past + weight * reached_since(u)."""
+    """The u and its `neighbour_infected_since`, with u = past + weight * since."""
     u = float(max(guess, past))
     for _ in range(50):
-        since = outbreak.reached_since(u)
+        since = outbreak.neighbour_infected_since(u)
         better = float(past + weight * since)
         if abs(better - u) <= 1e-9 * u:
             break
-        slope = weight * outbreak.onward(u)
+        slope = weight * outbreak.A(u)
         u += (better - u) / (1 - slope if slope < 1 else 1)
     return better, since

@@ -16,8 +16,8 @@ from sirlib._arguments import Floats, Seed
 from sirlib._machine import require_memory
 from sirlib._numerics import follow
 from sirlib.limits import ranges
+from sirlib.limits.fluctuations.three_counts import COUNTS, ThreeCounts
 from sirlib.limits.outbreak import Outbreak
-from sirlib.limits.three_counts import COUNTS, ThreeCounts
 from sirlib.model.epidemics import Epidemic, resolve
 
 

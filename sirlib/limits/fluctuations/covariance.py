@@ -10,9 +10,9 @@ from sirlib import _arguments as check
 from sirlib._arguments import Floats
 from sirlib._numerics import follow_in_steps
 from sirlib.limits import ranges
-from sirlib.limits.linear_noise import CLASSES, I, LinearNoise, Means, pack, unpack
+from sirlib.limits.fluctuations.linear_noise import CLASSES, I, LinearNoise, Means, pack, unpack
+from sirlib.limits.fluctuations.start import degree_classes, start_covariance
 from sirlib.limits.outbreak import Outbreak
-from sirlib.limits.start_noise import degree_classes, start_covariance
 from sirlib.model.epidemics import Epidemic, resolve
 from sirlib.model.population import Population
 
@@ -110,7 +110,7 @@ def _propagate(outbreak: Outbreak, times: Floats, degrees: str, given_start: boo
     k, shares = degree_classes(outbreak)
     Sigma = start_covariance(outbreak, k, shares, fixed, given_start)
     s_k, infected = shares[:2]
-    p_S, p_I = outbreak.unreached(0.0), outbreak.infected_ends
+    p_S, p_I = outbreak.neighbour_susceptible(0.0), outbreak.first_p_I
     SIS = p_S**2 * (k * (k - 1)) @ infected
     means = Means(0, math.log(p_I or 1), p_S, infected.sum(), SIS)
     results: list[Floats] = []

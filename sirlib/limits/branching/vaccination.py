@@ -36,7 +36,7 @@ def critical_vaccination(model: Epidemic, *, strategy: str = "uniform") -> float
         return 0.0
     if strategy == "uniform":
         return 1 - 1 / outbreak.r0
-    v = unit_root(lambda v: outbreak.psi * (1 - v) ** 2 * outbreak.onward(v) - 1)
+    v = unit_root(lambda v: outbreak.psi * (1 - v) ** 2 * outbreak.A(v) - 1)
     return outbreak.new_cases(v) / float(outbreak.susceptible.sum())
 
 

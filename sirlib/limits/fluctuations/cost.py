@@ -5,8 +5,8 @@ import numpy as np
 from sirlib import _arguments as check
 from sirlib._numerics import gauss_panels, widening_edges
 from sirlib.limits import ranges
-from sirlib.limits.course import course_of
-from sirlib.limits.fluctuations import covariance_of, require_moments
+from sirlib.limits.course.limit import course_of
+from sirlib.limits.fluctuations.covariance import covariance_of, require_moments
 from sirlib.limits.outbreak import Outbreak
 from sirlib.model.epidemics import Epidemic, resolve
 
@@ -35,7 +35,7 @@ def discounted_cost(
     horizon, outbreak = check.positive("horizon", horizon), Outbreak(*resolve(model))
     beta, rho = outbreak.transmission.markov_rates("discounted_cost")
     require_moments(outbreak.population, "discounted_cost")
-    fastest = beta * (1 + outbreak.first_onward) + rho + discount + 8 / horizon
+    fastest = beta * (1 + outbreak.first_A) + rho + discount + 8 / horizon
     edges = widening_edges(0.05 / fastest, horizon, outbreak.sharpness)
     times, weights = map(np.ravel, gauss_panels(edges[:-1], edges[1:], 8))
     variance = covariance_of(outbreak, times, ["I"])[:, 0, 0]

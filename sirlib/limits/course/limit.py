@@ -10,8 +10,8 @@ from sirlib import _arguments as check
 from sirlib._arguments import Floats
 from sirlib._numerics import follow, unit_root, until
 from sirlib.limits import ranges
+from sirlib.limits.course.renewal import solve_renewal, waves
 from sirlib.limits.outbreak import Outbreak
-from sirlib.limits.renewal import solve_renewal, waves
 from sirlib.model.epidemics import Epidemic
 from sirlib.model.transmission import InTime
 
@@ -68,32 +68,32 @@ def limit(model: Epidemic, times: ArrayLike, *, s0: float | None = None) -> pd.D
 
 
 def course_of(outbreak: Outbreak, times: ArrayLike, s0: float | None = None) -> pd.DataFrame:
-    anchor, transmission = _anchor(outbreak, s0), outbreak.transmission
+    u0, transmission = _u_at_time_0(outbreak, s0), outbreak.transmission
     timed = isinstance(transmission, InTime)
-    grid = check.time_grid(times, negative=anchor > 0, generations=not timed)
+    grid = check.time_grid(times, negative=u0 > 0, generations=not timed)
     E = np.zeros(grid.size)
     if not isinstance(transmission, InTime):
-        u, infective_ends, I = _solve_generations(outbreak, grid, anchor)
+        u, theta_p_I, I = _solve_generations(outbreak, grid, u0)
     elif transmission.is_markov:
         beta, rho = transmission.markov_rates("limit")
-        u, infective_ends, I = _solve_markov(outbreak, beta, rho, grid, anchor)
+        u, theta_p_I, I = _solve_markov(outbreak, beta, rho, grid, u0)
     else:
-        u, infective_ends, I, E = solve_renewal(outbreak, transmission, grid, anchor)
+        u, theta_p_I, I, E = solve_renewal(outbreak, transmission, grid, u0)
     theta, mu = np.clip(1 - u, 0, 1), outbreak.mean_degree
-    S, unreached = outbreak.derivative(u), outbreak.unreached(u)
-    infective_ends, I = np.maximum(infective_ends, 0), np.maximum(I, 0)
+    S, unreached = outbreak.v_S(u), outbreak.neighbour_susceptible(u)
+    theta_p_I, I = np.maximum(theta_p_I, 0), np.maximum(I, 0)
     R = outbreak.immune.sum() + outbreak.infected.sum() + outbreak.new_cases(u) - I - E
     columns = {"S": S, "E": np.maximum(E, 0)} if transmission.latent else {"S": S}
     columns |= {"I": I, "R": np.maximum(R, 0), "theta": theta}
-    columns |= {"SI": mu * unreached * infective_ends, "SS": mu * unreached**2}
+    columns |= {"SI": mu * unreached * theta_p_I, "SS": mu * unreached**2}
     if timed and not (transmission.latent or transmission.weights):
-        recovered_ends = outbreak.immune_ends + outbreak.reached(u) - u - infective_ends
-        ends = {"S": unreached, "I": infective_ends, "R": np.maximum(recovered_ends, 0)}
+        theta_p_R = outbreak.first_p_R + outbreak.neighbour_infected(u) - u - theta_p_I
+        ends = {"S": unreached, "I": theta_p_I, "R": np.maximum(theta_p_R, 0)}
         columns |= {f"free_{state}": mu * theta * share for state, share in ends.items()}
     return pd.DataFrame(columns, index=pd.Index(grid, name="time"))
 
 
-def _anchor(outbreak: Outbreak, s0: float | None) -> float:
+def _u_at_time_0(outbreak: Outbreak, s0: float | None) -> float:
     """u at time 0."""
     if not outbreak.few_cases:
         if s0 is not None:
@@ -104,7 +104,7 @@ def _anchor(outbreak: Outbreak, s0: float | None) -> float:
             f"limit with infected=0 needs a model with R0 above 1, got R0 = {outbreak.r0:.6g}; "
             "give the model a share to start from, such as infected=0.01"
         )
-    first, last = outbreak.derivative(0.0), outbreak.derivative(outbreak.final_u)
+    first, last = outbreak.v_S(0.0), outbreak.v_S(outbreak.final_u)
     between = f"the share susceptible at time 0, strictly between {last:.10g} and {first:.10g}"
     if s0 is None:
         raise ValueError(
@@ -117,7 +117,7 @@ def _anchor(outbreak: Outbreak, s0: float | None) -> float:
 
 
 def _solve_markov(
-    outbreak: Outbreak, beta: float, rho: float, times: Floats, anchor: float
+    outbreak: Outbreak, beta: float, rho: float, times: Floats, u0: float
 ) -> tuple[Floats, Floats, Floats]:
     """u, the share of half-edges that are infective and have not transmitted, and I.
 
@@ -127,65 +127,67 @@ def _solve_markov(
         d exposure / dt = θ p_I = reached(u) - (β + ρ) exposure,    dI / dt = β SI - ρ I.
     """
     # A major outbreak from a few cases is one from a vanishing share of edges, shifted in time.
-    seed = 1e-20 * anchor
+    seed = 1e-20 * u0
 
-    def infective_ends(exposure: Any) -> Any:
-        return seed + outbreak.reached(beta * exposure) - (beta + rho) * exposure
+    def theta_p_I(exposure: Any) -> Any:
+        return seed + outbreak.neighbour_infected(beta * exposure) - (beta + rho) * exposure
 
     def slope(_: float, state: Floats) -> list[float]:
         exposure, I = state.tolist()
-        ends = infective_ends(exposure)
-        SI = outbreak.mean_degree * ends * outbreak.unreached(beta * exposure)
+        ends = theta_p_I(exposure)
+        SI = outbreak.mean_degree * ends * outbreak.neighbour_susceptible(beta * exposure)
         return [ends, beta * SI - rho * I]
 
     def jacobian(_: float, state: Floats) -> list[list[float]]:
         """Its decaying part: told of explosive growth, the solver stalls at the start."""
-        growth = beta * outbreak.onward(beta * float(state[0])) - beta - rho
+        growth = beta * outbreak.A(beta * float(state[0])) - beta - rho
         return [[min(growth, 0), 0], [0, -rho]]
 
     def anchored(_: float, state: Floats) -> float:
-        return beta * state[0] - anchor
+        return beta * state[0] - u0
 
     @until
     def spent(_: float, state: Floats) -> float:
         """Past this point the slope is rounding error, on which the solver would crawl."""
-        return infective_ends(float(state[0])) - 1e-13 * pace * state[0] + 1e-300
+        return theta_p_I(float(state[0])) - 1e-13 * pace * state[0] + 1e-300
 
     pace = (beta + rho) or 1
-    smallest = 1e-13 * ((seed + outbreak.infected_ends) or 1) / pace
+    smallest = 1e-13 * ((seed + outbreak.first_p_I) or 1) / pace
     start = [0, outbreak.infected.sum()]
     options: dict[str, Any] = {"rtol": 1e-12, "atol": [smallest, 1e-15], "jac": jacobian}
     # With infinite variance the start is as steep as the largest degrees make it.
-    options["first_step"] = 1e-6 / (pace + beta * outbreak.onward(beta * smallest))
-    # From a few cases, time 0 is known only once the solution has passed the anchor.
-    end = 1e18 / pace if anchor else max(times[-1], 1 / pace)
-    events = [spent, anchored] if anchor else [spent]
+    options["first_step"] = 1e-6 / (pace + beta * outbreak.A(beta * smallest))
+    # From a few cases, time 0 is known only once the solution has passed the u0.
+    end = 1e18 / pace if u0 else max(times[-1], 1 / pace)
+    events = [spent, anchored] if u0 else [spent]
     solution = follow(
         "the limit", slope, (0, end), start, "LSODA",
-        must_stop=anchor > 0, dense_output=True, events=events, **options,
+        must_stop=u0 > 0, dense_output=True, events=events, **options,
     )  # fmt: skip
-    if anchor:
+    if u0:
         times = np.maximum(times + solution.t_events[1][0], 0)
     followed = np.minimum(times, solution.t[-1])
     exposure, I = np.where(times > 0, solution.sol(followed), np.reshape(start, (2, 1)))
     staying = np.exp(-rho * (times - followed))
-    return beta * exposure, infective_ends(exposure) * staying, I * staying
+    return beta * exposure, theta_p_I(exposure) * staying, I * staying
 
 
 def _solve_generations(
-    outbreak: Outbreak, times: Floats, anchor: float
+    outbreak: Outbreak, times: Floats, u0: float
 ) -> tuple[Floats, Floats, Floats]:
     """As `_solve_markov`, for Reed–Frost."""
-    p, later, earlier = outbreak.psi, [anchor], [anchor]
-    while len(later) <= times[-1] and (u := p * outbreak.reached(later[-1])) > later[-1]:
+    p, later, earlier = outbreak.psi, [u0], [u0]
+    while len(later) <= times[-1] and (u := p * outbreak.neighbour_infected(later[-1])) > later[-1]:
         later.append(u)
-    while anchor and len(earlier) <= 1 - times[0] and earlier[-1] > 1e-30:
-        earlier.append(unit_root(lambda u: 1 - p * outbreak.reached(u) / earlier[-1]))
+    while u0 and len(earlier) <= 1 - times[0] and earlier[-1] > 1e-30:
+        earlier.append(unit_root(lambda u: 1 - p * outbreak.neighbour_infected(u) / earlier[-1]))
     values, generations = earlier[:0:-1] + later, np.arange(1 - len(earlier), len(later))
     now, before = (np.interp(t, generations, values) for t in (times, times - 1))
-    first = (times == 0) & (anchor == 0)
+    first = (times == 0) & (u0 == 0)
     return (
         now,
-        outbreak.reached(now) - outbreak.reached(before) + first * outbreak.infected_ends,
+        outbreak.neighbour_infected(now)
+        - outbreak.neighbour_infected(before)
+        + first * outbreak.first_p_I,
         outbreak.new_cases(now) - outbreak.new_cases(before) + first * outbreak.infected.sum(),
     )

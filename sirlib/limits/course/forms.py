@@ -10,9 +10,9 @@ from sirlib import _arguments as check
 from sirlib._arguments import Floats
 from sirlib._numerics import follow, gauss_panels, until, widening_edges
 from sirlib.limits import ranges
-from sirlib.limits.course import course_of
+from sirlib.limits.course.limit import course_of
+from sirlib.limits.fluctuations.tilting import tilt
 from sirlib.limits.outbreak import Outbreak
-from sirlib.limits.tilting import tilt
 from sirlib.model.epidemics import Epidemic, resolve
 
 
@@ -21,7 +21,7 @@ def _prepare(model: Epidemic, purpose: str) -> tuple[Outbreak, float, float]:
     beta, rho = outbreak.transmission.markov_rates(purpose)
     outbreak.population.require_share_infected(purpose)
     check.positive("infection_rate", beta)
-    if outbreak.unreached(0.0) == 0:
+    if outbreak.neighbour_susceptible(0.0) == 0:
         raise ValueError(f"{purpose} needs susceptibles that have edges, got none")
     ranges.check_graph(outbreak, purpose, ranges.size_doubt)
     return outbreak, beta, rho
@@ -54,8 +54,12 @@ def volz(model: Epidemic, times: ArrayLike) -> pd.DataFrame:
     outbreak, beta, rho = _prepare(model, "volz")
     _require_variance(outbreak, "volz")
     grid = check.time_grid(times)
-    k, first_ends = outbreak.degrees, outbreak.infected_ends
-    start = [math.log(outbreak.unreached(0.0)), math.log(first_ends) if first_ends else -1e3, 0]
+    k, first_p_I = outbreak.degrees, outbreak.first_p_I
+    start = [
+        math.log(outbreak.neighbour_susceptible(0.0)),
+        math.log(first_p_I) if first_p_I else -1e3,
+        0,
+    ]
 
     # As printed, the equations let p_S + p_I drift past 1, by an error that grows as 1 / θ. So
     # they are solved for log θp_S, log θp_I and the `exposure` ∫ θ p_I dt, which gives the rest:
@@ -63,7 +67,7 @@ def volz(model: Epidemic, times: ArrayLike) -> pd.DataFrame:
     def shares(state: Floats) -> tuple[float, float, float]:
         """log θ, p_S and p_I."""
         log_S, log_I, exposure = state.tolist()
-        recovered = outbreak.immune_ends + rho * exposure
+        recovered = outbreak.first_p_R + rho * exposure
         logs = [log_S, log_I, math.log(recovered) if recovered > 0 else -math.inf]
         log_sum = float(np.logaddexp.reduce(logs))
         log_theta = math.log1p(-beta * exposure) if beta * exposure < 0.5 else log_sum
@@ -71,7 +75,7 @@ def volz(model: Epidemic, times: ArrayLike) -> pd.DataFrame:
 
     def slope(_: float, state: Floats) -> list[float]:
         log_theta, p_S, p_I = shares(state)
-        degrees, chances = tilt(k, outbreak.susceptible_ends, log_theta)
+        degrees, chances = tilt(k, outbreak.first_p_S_by_degree, log_theta)
         m = float((degrees - 1) @ chances)
         return [-beta * m * p_I, beta * (m * p_S - 1) - rho, math.exp(min(log_theta, 0)) * p_I]
 
@@ -82,9 +86,9 @@ def volz(model: Epidemic, times: ArrayLike) -> pd.DataFrame:
 
     solution = follow(
         "volz", slope, (0, grid[-1] or 1), start, "DOP853", dense_output=True, events=over,
-        rtol=1e-12, atol=[1e-13, 1e-13, 1e-14 * (first_ends or 1) / (beta + rho)],
+        rtol=1e-12, atol=[1e-13, 1e-13, 1e-14 * (first_p_I or 1) / (beta + rho)],
     )  # fmt: skip
-    states = solution.sol(np.minimum(grid, solution.t[-1]) * (first_ends > 0))
+    states = solution.sol(np.minimum(grid, solution.t[-1] if first_p_I else 0))
     log_theta, p_S, p_I = np.transpose([shares(state) for state in states.T])
     columns = {"theta": np.exp(log_theta), "p_S": p_S, "p_I": p_I}
     return pd.DataFrame(columns, pd.Index(grid, name="time"))
@@ -105,10 +109,10 @@ def changed_time_limit(model: Epidemic, times: ArrayLike) -> pd.DataFrame:
     grid = check.time_grid(times)
     u = np.minimum(-np.expm1(-grid), outbreak.final_u)
     scale = outbreak.mean_degree * (1 - u)
-    free_S = scale * outbreak.unreached(u)
-    free_R = scale * (outbreak.immune_ends + u * rho / beta)
+    free_S = scale * outbreak.neighbour_susceptible(u)
+    free_R = scale * (outbreak.first_p_R + u * rho / beta)
     free_I = np.maximum(scale * (1 - u) - free_S - free_R, 0)
-    columns = {"S": outbreak.derivative(u), "free_S": free_S, "free_I": free_I, "free_R": free_R}
+    columns = {"S": outbreak.v_S(u), "free_S": free_S, "free_I": free_I, "free_R": free_R}
     return pd.DataFrame(columns, pd.Index(grid, name="time"))
 
 
@@ -133,9 +137,7 @@ def integral_forms(model: Epidemic, times: ArrayLike) -> pd.DataFrame:
     # Once all transmission is over, only the recoveries go on.
     t = np.minimum(times, _time_at_rest(outbreak, beta + rho))
     # Panels widen away from the fast start, and away from the present, which `waiting` favours.
-    forward = widening_edges(
-        1 / (rho + beta * (1 + outbreak.first_onward)), t[-1], outbreak.sharpness
-    )
+    forward = widening_edges(1 / (rho + beta * (1 + outbreak.first_A)), t[-1], outbreak.sharpness)
     sooner = forward[1 % forward.size] * 0.25 ** np.arange(1, 24)  # when the hubs are infected
     forward = np.append(sooner[beta * sooner * outbreak.degrees[-1] > 1], forward)
     backward = widening_edges(4 / (beta + rho), min(40 / (beta + rho), t[-1]))
@@ -148,8 +150,8 @@ def integral_forms(model: Epidemic, times: ArrayLike) -> pd.DataFrame:
     past = course_of(outbreak, distinct).iloc[place.ravel()]
     theta_then, free_I = (past[name].to_numpy().reshape(s.shape) for name in ("theta", "free_I"))
     fall = beta * free_I / (outbreak.mean_degree * np.maximum(theta_then, 1e-300))  # -dθ/ds
-    owners_infected = weights * fall * outbreak.onward(1 - theta_then)
-    vertices_infected = weights * fall * outbreak.derivative(1 - theta_then, 1)
+    owners_infected = weights * fall * outbreak.A(1 - theta_then)
+    vertices_infected = weights * fall * outbreak.v_S(1 - theta_then, 1)
 
     def waiting(age: Floats) -> Floats:
         return np.exp(-(beta + rho) * age)
@@ -158,16 +160,17 @@ def integral_forms(model: Epidemic, times: ArrayLike) -> pd.DataFrame:
         return (rho + beta * waiting(age)) / (beta + rho)
 
     theta, mu = course_of(outbreak, times).theta.to_numpy(), outbreak.mean_degree
-    immune, infected = outbreak.immune_ends, outbreak.infected_ends
-    unreached = (weights * outbreak.unreached(1 - theta_then) * waiting(age)).sum(axis=1)
+    immune, infected = outbreak.first_p_R, outbreak.first_p_I
+    theta_p_S = outbreak.neighbour_susceptible(1 - theta_then)
+    susceptible_then = (weights * theta_p_S * waiting(age)).sum(axis=1)
     still_waiting = infected * waiting(t) + (owners_infected * waiting(age)).sum(axis=1)
     stopped = infected * (1 - waiting(t)) + (owners_infected * (1 - waiting(age))).sum(axis=1)
     first_cases, recovered = outbreak.infected.sum(), -np.expm1(-rho * (times[:, None] - s))
     columns = {
-        "theta": immune + (1 - immune) * silent(t) + beta * unreached,
+        "theta": immune + (1 - immune) * silent(t) + beta * susceptible_then,
         "recovered_at_start": immune,
         "infective_at_start": infected * silent(t),
-        "still_susceptible": outbreak.unreached(1 - theta),
+        "still_susceptible": outbreak.neighbour_susceptible(1 - theta),
         "infected_since": (owners_infected * silent(age)).sum(axis=1),
         "free_R": mu * theta * (immune + stopped * rho / (beta + rho)),
         "free_I": mu * theta * still_waiting,

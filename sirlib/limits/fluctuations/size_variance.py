@@ -74,7 +74,7 @@ def final_size_variance(model: Epidemic, *, degrees: str = "iid") -> float:
     theta, paired = 1 - u, u * (2 - u)
     eta = 0.0
     if 0 < u < 1:
-        eta = outbreak.unreached(u) / (theta * (1 - outbreak.psi * outbreak.onward(u)))
+        eta = outbreak.neighbour_susceptible(u) / (theta * (1 - outbreak.psi * outbreak.A(u)))
     means, variances = _scores(outbreak, u, eta)
     shares = np.array(
         [outbreak.susceptible, outbreak.infected, outbreak.recovered, outbreak.vaccinated]

@@ -1,0 +1,1 @@
+"""Part IV: the rates of growth and decay, the last phase, and the duration."""

@@ -1,0 +1,1 @@
+"""Part III: the Gaussian fluctuations about the limit."""
