@@ -12,6 +12,9 @@ from sirlib._arguments import Floats, Ints
 from sirlib._machine import require_memory
 from sirlib.model.weights import checked_weights
 
+NO_ONE = -1  # in place of a vertex's number
+FROM_FRAME = "Graph.from_frame(frame, columns=(one, other))"
+
 
 class GraphNotice(UserWarning):
     """Says what was merged, dropped, added or ignored on the way to an undirected graph."""
@@ -33,6 +36,17 @@ def notify(source: str, changes: list[str]) -> None:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def without_missing_ends(
+    pairs: Ints, weights: Floats | None
+) -> tuple[Ints, Floats | None, list[str]]:
+    """The pairs of which neither end is NO_ONE, their weights, and what that changed."""
+    if pairs.min(initial=0) != NO_ONE:
+        return pairs, weights, []
+    whole = (pairs != NO_ONE).all(axis=1)
+    change = f"dropped {counted(int((~whole).sum()), 'pair')} with a missing end"
+    return pairs[whole], None if weights is None else weights[whole], [change]
 
 
 def simplified(edges: Edges) -> tuple[Edges, list[str]]:

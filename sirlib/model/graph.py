@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -14,7 +14,7 @@ import scipy
 from sirlib import _arguments as check
 from sirlib._arguments import Floats, Ints
 from sirlib._machine import require_memory
-from sirlib.model import conversion
+from sirlib.model import conversion, frames
 from sirlib.model.degrees import Tabulated
 from sirlib.model.weights import WeightLaw, checked_weights, weight_law
 
@@ -38,7 +38,8 @@ class Graph:
 
     Parallel edges transmit separately. A loop adds 2 to a degree and transmits nothing. An edge of
     weight w transmits at w times the infection rate, and adds 1 to a degree like any other. Make a
-    graph with `Graph.from_edges`, `Graph.from_networkx`, `configuration_graph` or `read_graph`.
+    graph with `Graph.from_edges`, `Graph.from_frame`, `Graph.from_networkx`, `configuration_graph`
+    or `read_graph`.
 
     Examples
     --------
@@ -72,7 +73,7 @@ class Graph:
         ----------
         edges
             Pairs of vertices. Numbers are vertices 0 to n - 1; anything else, such as a name,
-            becomes a label.
+            becomes a label. For numbers that are labels, use `Graph.from_frame`.
         n
             The number of numbered vertices, when it exceeds the largest in `edges` plus one.
         weights
@@ -98,10 +99,55 @@ class Graph:
             return build(codes.reshape(-1, 2), len(labels), labels, weights)
         pairs = check.whole_numbers("edges", pairs)
         needed = int(pairs.max(initial=-1)) + 1
+        if n is None and isinstance(edges, pd.DataFrame):
+            conversion.notify("edges", _of_unused_numbers(pairs, needed))
         n = check.whole("n", needed if n is None else n, 1)
         if n < needed:
             raise ValueError(f"n must exceed every vertex in edges, {needed - 1}, got {n}")
         return build(pairs, n, None, weights)
+
+    @classmethod
+    def from_frame(
+        cls,
+        frame: pd.DataFrame,
+        *,
+        columns: Sequence[Any],
+        weights: Hashable | None = None,
+        missing: Any = (),
+    ) -> Graph:
+        """The simple undirected graph with an edge for each row of a DataFrame.
+
+        Nothing is guessed. The values are the labels, numbers included, in the order in which they
+        first appear. As in `read_graph`, repeats and reverse arcs are merged and loops are
+        dropped, and one `GraphNotice` says what was changed.
+
+        Parameters
+        ----------
+        columns
+            The two ends. Each is a column's label, or a tuple of columns that together name a
+            vertex, whose label is then a tuple.
+        weights
+            The column that holds the weights, which are summed over the repeats of a pair.
+            ``"count"`` makes each repeat worth 1. By default the graph has no weights.
+        missing
+            Values that mean "no one", such as ``[None, -1]``, where None stands for any blank. A
+            row with such an end is no edge, and its other end stays a vertex. As a weight, they
+            mean 0.
+
+        Examples
+        --------
+        >>> import pandas
+        >>> visits = pandas.DataFrame({"home": ["A", "A"], "host": [1, 2], "guest": [2, 3]})
+        >>> sl.Graph.from_frame(visits, columns=("host", "guest")).labels.tolist()
+        [1, 2, 3]
+        >>> graph = sl.Graph.from_frame(visits, columns=(("home", "host"), ("home", "guest")))
+        >>> graph, graph.labels.tolist()
+        (Graph(n=3, m=2), [('A', 1), ('A', 2), ('A', 3)])
+        """
+        edges, changes = frames.from_frame(frame, columns, weights, missing)
+        result = build(*edges)
+        conversion.notify("frame", changes)
+        return result
 
     @classmethod
     def from_networkx(cls, graph: Any, *, weights: Hashable | None = None) -> Graph:
@@ -234,6 +280,8 @@ def _as_pairs(edges: Any) -> np.ndarray:
         pairs = np.asarray(edges)
         if pairs.size and (pairs.ndim != 2 or pairs.shape[1] != 2):
             remedy = _WEIGHTS_APART if pairs.shape[1:] == (3,) else ""
+            if isinstance(edges, pd.DataFrame):
+                remedy = f"; to choose the ends and any weights, use {conversion.FROM_FRAME}"
             raise ValueError(f"edges must have shape (m, 2), got {pairs.shape}{remedy}")
         if pairs.dtype.kind in "iuf":
             return pairs.reshape(-1, 2)
@@ -246,6 +294,16 @@ def _as_pairs(edges: Any) -> np.ndarray:
         ends.extend(edge)
     numbered = all(map(check.is_number, ends))
     return np.fromiter(ends, dtype=float if numbered else object).reshape(-1, 2)
+
+
+def _of_unused_numbers(pairs: Ints, n: int) -> list[str]:
+    unused = n - pd.unique(pairs.ravel()).size
+    if not unused:
+        return []
+    return [
+        f"took the numbers for vertices 0 to {n - 1}, which leaves {unused:,} on no edge (if they "
+        f"are labels, use {conversion.FROM_FRAME}, and if not, pass n={n})"
+    ]
 
 
 def simple_graph(

@@ -29,7 +29,10 @@ _WITHOUT = {
     "infection_rate": "write p=, the chance of transmission along each edge",
     "recovery_rate": "for a rate of recovery or a period, use SIR",
     "latent_period": "for a latent period, use SEIR",
-    "weights": "weights belong to the graph: see Graph.from_edges, Graph.from_networkx, read_graph",
+    "weights": (
+        "weights belong to the graph: see Graph.from_edges, Graph.from_frame, "
+        "Graph.from_networkx, read_graph"
+    ),
     "n": "the number of vertices goes to simulate(model, n)",
 }
 

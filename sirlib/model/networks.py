@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import scipy
 
 from sirlib import _arguments as check
@@ -12,6 +13,8 @@ from sirlib.model import conversion
 from sirlib.model.degrees import DegreeLaw
 from sirlib.model.graph import Graph, build
 from sirlib.model.scipy_degrees import as_degree_law
+
+_FOR_A_MATRIX = "; for an adjacency matrix, pass scipy.sparse.csr_array(matrix)"
 
 
 def as_network(network: Any) -> DegreeLaw | Graph:
@@ -41,6 +44,9 @@ def _remedy(network: Any) -> str:
         return f"; for that mean degree, pass Poisson({network})"
     if isinstance(network, Mapping):
         return "; for weights by degree, pass Tabulated(weights)"
+    if isinstance(network, pd.DataFrame):
+        remedy = f"; for a table of edges, pass {conversion.FROM_FRAME}"
+        return remedy + _FOR_A_MATRIX if len(network) == len(network.columns) else remedy
     if not isinstance(network, Collection) or getattr(network, "ndim", 1) == 0 or not len(network):
         return ""
     first = next(iter(np.asarray(network) if hasattr(network, "columns") else network))
@@ -50,5 +56,5 @@ def _remedy(network: Any) -> str:
             "configuration_graph(degrees) for one graph"
         )
     if isinstance(first, Collection) and len(first) == len(network) != 2:
-        return "; for an adjacency matrix, pass scipy.sparse.csr_array(matrix)"
+        return _FOR_A_MATRIX
     return "; for a list of edges, pass Graph.from_edges(edges)"
