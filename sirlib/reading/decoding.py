@@ -4,7 +4,6 @@ import codecs
 import re
 from collections.abc import Iterator
 
-from sirlib import _arguments as check
 from sirlib.reading.options import Options, text_encoding
 
 _MARKS = {
@@ -27,7 +26,7 @@ def decode(data: bytes, options: Options) -> tuple[str, list[str]]:
                 f"the file is marked as {marked.upper()}, not {options.encoding}; "
                 f"leave out {options.spell('encoding')}"
             )
-    if encoding := options.encoding or marked or _wide(data) or _declared(data, options):
+    if encoding := options.encoding or marked or _wide(data) or _declared(data):
         text = _decoded(data, encoding, options)
     else:
         text, notes = _guessed(data.removeprefix(codecs.BOM_UTF8), options)
@@ -56,15 +55,12 @@ def _wide(data: bytes) -> str | None:
     return f"utf-{16 if any(high) else 32}-{order}"
 
 
-def _declared(data: bytes, options: Options) -> str | None:
+def _declared(data: bytes) -> str | None:
     """An XML file's own word, except where writers are known to give the wrong one."""
-    if not (declaration := _DECLARATION.match(data)) or data.isascii():
+    declaration = _DECLARATION.match(data)
+    if not declaration or data.isascii():
         return None
-    name = declaration[1].decode()
-    if (encoding := text_encoding(name)) is None:
-        raise ValueError(
-            f"the file declares the unknown encoding {name!r}; pass {options.spell('encoding')}"
-        )
+    encoding = text_encoding(declaration[1].decode()) or "utf-8"
     western = encoding in ("iso8859-1", "cp1252")
     if encoding.startswith(("utf", "ascii")) or (western and _mostly_utf8(data)):
         return None
@@ -92,18 +88,8 @@ def _guessed(data: bytes, options: Options) -> tuple[str, list[str]]:
     try:
         return data.decode(), []
     except UnicodeDecodeError:
-        if _mostly_utf8(data):
+        if _mostly_utf8(data):  # refused by its line, or one stray byte would garble every label
             return _decoded(data, "utf-8", options), []
-    advice = (
-        f"name the encoding, such as {options.spell('encoding', 'cp1250')} for Central European "
-        f"or {options.spell('encoding', 'cp1251')} for Cyrillic"
-    )
-    try:
-        text = data.decode("cp1252")
-    except UnicodeDecodeError:
-        raise ValueError(
-            f"this is not text in UTF-8, UTF-16 or Windows-1252; if it is text, {advice}"
-        ) from None
-    word = re.search(r"[A-Za-z]{0,12}[^\0-\x7f][^\0-@]{0,12}", text)
-    shown = check.shown(word and word[0])
-    return text, [f"assumed Windows-1252, which gives {shown} (if that is garbled, {advice})"]
+    advice = f"name the encoding, such as {options.spell('encoding', 'cp1251')} for Cyrillic"
+    note = f"assumed Windows-1252 (if the labels are garbled, {advice})"
+    return _decoded(data, "cp1252", options), [note]
