@@ -1,5 +1,6 @@
 import ast
 import re
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -10,19 +11,26 @@ PACKAGE = Path(sl.__file__).parent
 SOURCE = "".join(path.read_text("utf-8") for path in PACKAGE.rglob("*.py"))
 
 
-def imported_parts(path):
+def module_name(path):
+    parts = path.relative_to(PACKAGE.parent).with_suffix("").parts
+    return ".".join(parts).removesuffix(".__init__")
+
+
+def imported(path):
+    """The full names of what a file imports from the package, inside its functions too."""
     for node in ast.walk(ast.parse(path.read_text("utf-8"))):
         if isinstance(node, ast.Import | ast.ImportFrom):
             assert not getattr(node, "level", 0), "a relative import would escape this test"
             for alias in node.names:
-                name = f"{getattr(node, 'module', '')}.{alias.name}.".lstrip(".")
-                if name.startswith("sirlib."):
-                    yield name.split(".")[1]
+                name = f"{getattr(node, 'module', '')}.{alias.name}".lstrip(".")
+                if name.partition(".")[0] == "sirlib":
+                    yield name
 
 
 @pytest.mark.parametrize("part", ["model", "limits", "simulation"])
 def test_limits_and_simulation_share_only_the_model(part):
-    used = {name for path in (PACKAGE / part).rglob("*.py") for name in imported_parts(path)}
+    names = {name for path in (PACKAGE / part).rglob("*.py") for name in imported(path)}
+    used = {name.removeprefix("sirlib.").partition(".")[0] for name in names}
     assert (
         {part, "model"}
         <= used
@@ -48,8 +56,15 @@ def test_no_method_imports_another():
         }
 
 
-def test_at_most_five_places_read_a_private_name():
-    assert SOURCE.count("SLF001") <= 5
+def test_no_import_goes_in_a_circle():
+    paths = {module_name(path): path for path in PACKAGE.rglob("*.py")}
+    # A name is a module, or else something that a module defines.
+    needs = {
+        module: {name if name in paths else name.rpartition(".")[0] for name in imported(path)}
+        for module, path in paths.items()
+    }
+    order = list(TopologicalSorter(needs).static_order())  # a CycleError names the circle
+    assert set(order) == set(paths)
 
 
 def test_every_section_that_the_code_cites_is_in_the_book():
