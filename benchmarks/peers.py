@@ -1,36 +1,10 @@
 """The simulators that sirlib is measured against."""
 
-import importlib
-import io
-import re
-import subprocess
-import sys
-import zipfile
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
-
-FIRST_RELEASE = "661baae"
-
-
-def release(folder: str) -> Any:
-    """The first release, unpacked in `folder` and imported under another name; None without git."""
-    command = ["git", "archive", "--format=zip", f"{FIRST_RELEASE}:sirlib"]
-    try:
-        packed = subprocess.run(
-            command, cwd=Path(__file__).parents[1], check=True, capture_output=True
-        )
-    except (OSError, subprocess.CalledProcessError):
-        return None
-    package = Path(folder, "released")
-    zipfile.ZipFile(io.BytesIO(packed.stdout)).extractall(package)
-    for file in package.rglob("*.py"):
-        file.write_bytes(re.sub(rb"(from|import) sirlib\b", rb"\1 released", file.read_bytes()))
-    sys.path.append(folder)
-    return importlib.import_module("released")
 
 
 def wire(degrees: np.ndarray, rng: np.random.Generator) -> sparse.csr_array:

@@ -96,24 +96,6 @@ def against_peers() -> None:
     speedup("Wiring a graph", wiring, lambda: peers.wire(rng.poisson(5, N), rng))
 
 
-def against_the_release() -> None:
-    with TemporaryDirectory() as folder:
-        if (old := peers.release(folder)) is None:
-            row("Against the first release", "needs the git history")
-            return
-        epidemic = old.SIR(old.Poisson(5), infection_rate=1, recovery_rate=1, infected=0.01)
-        for n, runs in ((N, 1), (1000, 1000), (100, 5000)):
-            mine = ours(model(POISSON), n, runs=runs)
-            job = f"Counts method against the first release, n = {n:,}"
-            speedup(job, mine, partial(old.simulate, epidemic, n, **mine.keywords), 31)
-        degrees = sl.configuration_graph(POISSON, N).degrees
-        mine = ours(model(sl.configuration_graph(degrees, seed=1)))
-        graph = old.configuration_graph(degrees, seed=1)
-        epidemic = old.SIR(graph, infection_rate=1, recovery_rate=1, infected=0.01)
-        job = "Given graph against the first release"
-        speedup(job, mine, partial(old.simulate, epidemic, **mine.keywords), 31)
-
-
 def latent_periods_and_weights() -> None:
     graph = sl.configuration_graph(POISSON, N)
     weighted = sl.Graph.from_edges(graph.edges, N, weights=rng.lognormal(0, 1, graph.m))
@@ -132,9 +114,11 @@ def latent_periods_and_weights() -> None:
 
 def against_itself() -> None:
     base, heavy = model(POISSON), model(POWER_LAW)
-    one, many, power = race(ours(base, N), ours(base, 1000, runs=10**4), ours(heavy, N))
-    ratio = many / 10 / one
-    row("10,000 runs at n = 1,000, cost a vertex", f"{ratio:.2f}× one run's")
+    one, many, tiny, power = race(
+        ours(base, N), ours(base, 1000, runs=10**4), ours(base, 100, runs=10**4), ours(heavy, N)
+    )
+    row("10,000 runs at n = 1,000, cost a vertex", f"{many / 10 / one:.2f}× one run's")
+    row("10,000 runs at n = 100, cost a vertex", f"{tiny / one:.2f}× one run's")
     ratio = (power / events(heavy)) / (one / events(base))
     row("Power law, cost an event", f"{ratio:.2f}× Poisson's")
     speedup("Two threads against one", ours(base, N, runs=16, workers=2), ours(base, N, runs=16))
@@ -236,7 +220,6 @@ if __name__ == "__main__":
     print(f"Python {platform.python_version()} on {platform.machine()}\n")
     print("| Job | Measured |\n|---|---|")
     against_peers()
-    against_the_release()
     latent_periods_and_weights()
     against_itself()
     generations()
