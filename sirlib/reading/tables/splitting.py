@@ -13,7 +13,7 @@ from sirlib._machine import require_memory
 from sirlib.reading.decoding import lines_of
 from sirlib.reading.labels import INVISIBLE, visible
 from sirlib.reading.tables.separator import COMMENT, SPACE, trailer_start
-from sirlib.reading.tables.table import Comment, Table
+from sirlib.reading.tables.table import MOST_COMMENTS, Comment, Table
 
 _BLOCK = 2**16
 _Block = tuple[bytes, Ints, Ints]  # cells, each with a zero byte after it; rows' lengths and lines
@@ -39,9 +39,10 @@ def split(text: str, separator: str) -> Table:
         size, count = size + len(piece), count + stops.size
     if not any(part.size for part in lines):
         raise ValueError("the file has no edges")
-    data = b"".join([*pieces, bytes(8)])
+    data = b"".join(pieces)
     arrays = (np.concatenate(parts) for parts in (bounds, firsts, lengths, lines))
-    return Table(separator, splitter.comments, text * splitter.edge_data, data, *arrays)
+    edge_data = text if splitter.edge_data else ""
+    return Table(separator, splitter.comments, edge_data, data, *arrays)
 
 
 class _Splitter:
@@ -119,7 +120,7 @@ class _Splitter:
     def _cells(self, line: str, later: Iterator[str]) -> list[str]:
         mark, spaced = self._separator, self._separator == " "
         if COMMENT.match(line):
-            if len(self.comments) < 1000:
+            if len(self.comments) < MOST_COMMENTS:
                 words = line.lstrip(SPACE).split(None if spaced else mark)
                 self.comments.append(Comment(self._line, [word.strip() for word in words]))
             return []

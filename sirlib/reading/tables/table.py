@@ -10,12 +10,11 @@ import pandas as pd
 
 from sirlib import _arguments as check
 from sirlib._arguments import Ints
+from sirlib._machine import require_memory
 from sirlib.reading.labels import visible
 
 SAMPLE_ROWS, _SAMPLE_CELLS = 20_000, 200_000
-_MASKS = np.array([2 ** (8 * size) - 1 for size in range(9)], dtype=np.uint64)
-_SCRAMBLE = np.uint64(0x9E3779B97F4A7C15)  # odd, so no two words get the same product
-_PACKED = 64  # the bytes of a cell that are compared eight at a time
+MOST_COMMENTS = 1000
 
 
 class Comment(NamedTuple):
@@ -28,9 +27,9 @@ class Table:
     """Blank rows and comments are not rows. Cells are numbered through the whole table."""
 
     separator: str
-    comments: list[Comment]  # the first thousand
+    comments: list[Comment]  # the first MOST_COMMENTS
     edge_data: str  # the whole text, if networkx's dictionaries were cut from its lines
-    data: bytes  # the cells in UTF-8, each with a zero byte after it, and then eight more
+    data: bytes  # the cells in UTF-8, each with a zero byte after it
     bounds: Ints  # cell k starts at data[bounds[k]]
     firsts: Ints  # each row's first cell
     lengths: Ints  # each row's number of cells
@@ -76,43 +75,10 @@ class Table:
         return texts
 
     def distinct(self, cells: Ints) -> tuple[Ints, list[str]]:
-        """The cells' different texts in order of appearance, and each cell's place among them.
-
-        Hashing eight bytes as one integer is several times as fast as hashing a string.
-        """
-        starts, sizes = self.bounds[cells], self.sizes(cells).astype(np.int32)
-        codes = _factorized(self._words(starts, sizes))
-        longer, offset = np.flatnonzero(sizes > 8), 8
-        while longer.size:
-            if offset < _PACKED:
-                words = _factorized(self._words(starts[longer] + offset, sizes[longer] - offset))
-            else:
-                words = pd.factorize(np.array(self.texts(cells[longer]), dtype=object))[0]
-            pairs = codes[longer] * (words.max() + 1) + words
-            codes[longer] = codes.max() + 1 + _factorized(pairs.view(np.uint64))
-            offset += 8
-            longer = longer[(sizes[longer] > offset) & (offset <= _PACKED)]
-        if offset > 8:
-            codes = pd.factorize(codes)[0]
-        examples = np.empty(codes.max(initial=-1) + 1, dtype=cells.dtype)
-        examples[codes] = cells
-        return codes.astype(np.int32), self.texts(examples)
-
-    def show_a_digit(self, cells: Ints) -> Ints:
-        """Whether each cell has a digit from 1 to 9 in its first eight bytes, and so is not 0."""
-        letters = self._words(self.bounds[cells], self.sizes(cells)).view(np.uint8)
-        return ((letters > ord("0")) & (letters <= ord("9"))).view(np.uint64) > 0
-
-    def _words(self, starts: Ints, sizes: Ints) -> Ints:
-        at_each_byte = np.ndarray(len(self.data) - 7, "<u8", self.data, strides=(1,))
-        words = at_each_byte[starts]
-        words &= _MASKS[np.minimum(sizes, 8)]
-        return words
-
-
-def _factorized(words: Ints) -> Ints:
-    words *= _SCRAMBLE  # pandas hashes digits and letters badly as they stand
-    return pd.factorize(words, size_hint=1024)[0]
+        """Each cell's place among the different texts, and those in order of appearance."""
+        require_memory("reading this table", 100.0 * cells.size + self.sizes(cells).sum())
+        codes, texts = pd.factorize(np.array(self.texts(cells), dtype=object))
+        return codes.astype(np.int32), texts.tolist()
 
 
 def ramps(lengths: Ints) -> Ints:

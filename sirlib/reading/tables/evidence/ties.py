@@ -25,11 +25,7 @@ def find_tie(table: Table, top: Top, ends: Ends, options: Options) -> tuple[int 
         return named, []
     firsts = full_rows(table, top)
     looked_at = [k for k in dict.fromkeys([named, *unnamed]) if k is not None]
-    values = {
-        k: strengths(table, firsts + k, ())
-        for k in looked_at
-        if not table.show_a_digit(firsts + k).all()
-    }
+    values = {k: strengths(table, firsts + k, ()) for k in looked_at}
     mixed = {k: v for k, v in values.items() if 0 < _untied(v).sum() < v.size}
     if options.format == "pairs":
         return _only(list(mixed) or others, top, ends, options), []
