@@ -156,8 +156,8 @@ def _labels(one: pd.Series, other: pd.Series, missing: _Missing) -> _Cells:
         cells = _cells(column)
         if None not in missing.codes and (blank := cells.among(_BLANKS)).any():
             raise ValueError(
-                f"{_row(column, blank.argmax())} has no value in column {column.name!r}; if that "
-                f"means no one, {missing.advice(None)}"
+                f"{_row(column, int(blank.argmax()))} has no value in column {column.name!r}; "
+                f"if that means no one, {missing.advice(None)}"
             )
         shared = [numbers.setdefault(value, len(numbers)) for value in cells.values]
         codes.append(np.array(shared)[cells.codes])

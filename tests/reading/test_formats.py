@@ -1,5 +1,12 @@
+import re
+import warnings
+
+import networkx as nx
+import numpy as np
 import pytest
 from writers import edges
+
+import sirlib as sl
 
 TWO_MODE = '*Vertices 5 2\n1 "a"\n2 "b"\n3 "x"\n4 "y"\n5 "z"\n'
 NETWORK = "*Network {}\n*Vertices 3\n*Edges\n{}\n"
@@ -170,3 +177,127 @@ def test_broken_gml(read, content, message):
 def test_several_graphs_in_gml(read):
     read("graph [ node [ id 1 ] ]\ngraph [ node [ id 2 ] ]")
     assert read.labels == ["1"] and "first of 2 graphs" in read.notice
+
+
+@pytest.fixture
+def weigh(read, tmp_path):
+    """The weights that some content gives, in the order of the edges."""
+
+    def weigh(content, weights="weight"):
+        read(content, weights=weights)
+        with warnings.catch_warnings(action="ignore"):
+            return sl.read_graph(tmp_path / "edges.txt", weights=weights).weights.tolist()
+
+    return weigh
+
+
+def market(kind, value):
+    return f"\n%%MatrixMarket matrix coordinate {kind} symmetric\n% a, b\n3 3 2\n2 1 {value}\n3 2 2"
+
+
+@pytest.mark.parametrize("kind", ["real", "integer"])
+@pytest.mark.parametrize(
+    ("value", "weight"),
+    [("0,5", 0.5), ("0,125", 0.125), ("2,25", 2.25), ("0.5", 0.5), ("1e+05", 1e5), ("5E-1", 0.5)]
+    + [("1.5D+02", 150), ("0.05d1", 0.5), ("3 1200", 3)],
+)
+def test_matrix_market_reads_the_whole_of_a_value(read, weigh, kind, value, weight):
+    assert read(market(kind, value)) == edges("1-2 2-3") and 'weights="weight"' in read.notice
+    assert weigh(market(kind, value)) == [weight, 2]
+
+
+def test_dense_matrix_market_with_decimal_commas(weigh):
+    assert weigh("%%MatrixMarket matrix array real symmetric\n2 2\n0,0\n0,5\n0,0\n") == [0.5]
+
+
+@pytest.mark.parametrize("value", ["1,234", "1,234.5", "1/2", "1.5-102", "2k"])
+def test_a_doubtful_value_of_matrix_market_is_an_edge_but_no_weight(read, value):
+    assert read(market("real", value)) == edges("1-2 2-3")
+    with pytest.raises(ValueError, match="line 5 is not written"):
+        read(market("real", value), weights="weight")
+
+
+@pytest.mark.parametrize("line", ["2 1 0x10", "2 1.0 5", "2 1,5"])
+def test_a_line_of_matrix_market_that_scipy_would_misread(read, line):
+    with pytest.raises(ValueError, match="line 5 is not written"):
+        read(market("real", 7).replace("2 1 7", line))
+
+
+@pytest.mark.parametrize(
+    "names", [("Jo Park", "Al"), ("Jo van Dam", "Jo van Eck"), ("Ward 3", "4")]
+)
+def test_gml_with_unquoted_ids(read, names):
+    vertices = "".join(f'node\n[\n  id {name}\n  Size(m) "3"\n]\n' for name in names)
+    ties = "edge\n[\n  id 0\n  source {}\n  target {}\n]\n".format(*names)
+    assert read(f"graph\n[\n{vertices}{ties}]") == {frozenset(names)}
+
+
+def test_gml_with_several_keys_on_a_line(weigh):
+    vertices = "node [\nid a label x\n]\nnode [\nid b label y\n]"
+    assert weigh(f"graph [ {vertices} edge [\nsource a target b weight 2\n] ]") == [2]
+
+
+def test_gml_with_the_floats_of_numpy(weigh):
+    graph = nx.Graph([(1, 2, {"weight": np.float64(1.5)}), (2, 3, {"weight": np.float64(1e-7)})])
+    assert weigh("\n".join(nx.generate_gml(graph))) == [1.5, 1e-7]
+
+
+@pytest.mark.parametrize("ids", [(101, 102, 103), (0, 1, 2), (3, 70, 1), (3, 1, 2)])
+def test_pajek_with_its_own_numbers(read, ids):
+    graph = nx.path_graph("abc")
+    nx.set_node_attributes(graph, dict(zip("abc", ids, strict=True)), "id")
+    content = "\n".join(nx.generate_pajek(graph))
+    assert read(content) == edges("a-b b-c")
+    assert read(content, labels="id") == edges("{0}-{1} {1}-{2}".format(*ids))
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("*Vertices 3\n1 a\n70 b\n*Edges\n1 70", "line 3 .* from 1"),
+        ("*Vertices 2\n70 a\n80 b\n*Edges\n1 2", "line 5 .* as listed"),
+    ],
+)
+def test_pajek_with_a_number_that_fits_no_vertex(read, content, message):
+    with pytest.raises(ValueError, match=message):
+        read(content)
+
+
+def gexf(*ties):
+    """A path with these attributes on its edges."""
+    body = ""
+    for k, values in enumerate(ties):
+        given = "".join(f'<attvalue for="{name}" value="{value}"/>' for name, value in values)
+        body += f'<edge source="{k}" target="{k + 1}"><attvalues>{given}</attvalues></edge>'
+    return f"<gexf><graph><edges>{body}</edges></graph></gexf>"
+
+
+def test_gexf_with_every_weight_left_out(read, weigh):
+    assert weigh(gexf([], [])) == [1, 1] and "1 for every edge" in read.notice
+    assert read(gexf([], [("value", "kin")])) == edges("0-1 1-2") and read.notice == ""
+
+
+GML = (
+    "graph [ node [ id 1 ] node [ id 2 ] node [ id 3 ] "
+    "edge [ id 1 source 1 target 2 {} ] edge [ id 2 source 2 target 3 {} ] ]"
+)
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        (gexf([("weight", 3), ("weight", 1), ("total", 4)], [("total", 2)]), [[4, 2]]),
+        (gexf([("weight", 3), ("weight", 1)], []), []),
+        (gexf([("weight", 3)], []), [[3, 1]]),
+        (gexf([("value", 3)], [("value", 2)]), [[3, 2]]),
+        (GML.format('weight "0,5"', "weight 2"), [[0.5, 2]]),
+        (GML.format("weight 3", ""), []),
+        (GML.format("weight NaN value 3", "weight 2 value 4"), [[3, 4]]),
+        ("*Vertices 3\n*Edges\n1 2 -1\n2 3 1", []),
+    ],
+)
+def test_the_weights_that_a_notice_advises_can_be_had(read, weigh, content, expected):
+    read(content)
+    assert "ignored weights" in read.notice
+    advised = re.findall(r'weights="(\w+)"', read.notice)
+    assert [weigh(content, name) for name in advised] == expected

@@ -1,6 +1,7 @@
 """What Pajek, GraphML, GEXF and GML share: vertices with attributes, and edges between them."""
 
 import html
+import math
 import re
 from array import array
 from collections import Counter, defaultdict
@@ -38,25 +39,25 @@ class Declared:
         self.graphs = 1
         self.directed = False
         self._options, self._ends = options, array("i")
-        self._edge_attributes: dict[str, None] = {}  # their names, in order
+        self._usable: Counter[str] = Counter()  # on how many edges each attribute is a weight
+        self._not_all_ones: set[str] = set()
         self._weights: list[str] = []  # as the file spells them, if they are wanted
-        self._ignored, self._weightless = "", 0
+        self._weightless = 0
 
-    def add_edge(self, one: int, other: int, attributes: dict[str, str], unsaid: str = "") -> None:
-        """`unsaid` is the weight of an edge that gives none, if the format has a rule for that."""
+    def add_edge(self, one: int, other: int, attributes: dict[str, str]) -> None:
         self._ends.extend((one, other))
         if (wanted := self._options.weights) is not None:
-            self._edge_attributes |= dict.fromkeys(attributes)
-            self._weights.append(attributes.get(str(wanted), unsaid if wanted == "weight" else ""))
-            return
-        name = "weight" if "weight" in attributes else "value"
-        try:
-            number = float(attributes.get(name, "").split(" and ")[-1] or 1)
-        except ValueError:
-            number = 1
-        if number != 1:
-            self._ignored = name
-        self._weightless += number == 0
+            self._weights.append(attributes.get(str(wanted), ""))
+        for name, text in attributes.items():
+            try:
+                number = float(text.replace(",", "."))
+            except ValueError:
+                number = math.nan
+            self._usable[name] += 0 <= number <= 1e100 or text in self._options.missing
+            if number != 1:
+                self._not_all_ones.add(name)
+            if number == 0 and name == ("weight" if "weight" in attributes else "value"):
+                self._weightless += 1
 
     def listing(self, usual: str) -> Listing:
         """`usual` is the attribute that labels a vertex in this format."""
@@ -70,19 +71,33 @@ class Declared:
             notes.append(
                 f"read only the first of {self.graphs:,} graphs (save another in a file of its own)"
             )
-        notes += self.notes + ["ignored directions"] * self.directed
-        if self._ignored:
-            notes.append(ignored_weights(options.spell("weights", self._ignored)))
+        notes += self.notes
+        if self.directed:
+            notes.append("ignored directions")
+        listing = Listing(np.array(self._ends, dtype=np.int32).reshape(-1, 2), labels, notes)
+        if options.weights is not None:
+            return self._with_weights(listing)
+        notes += self._of_ignored_weights(len(listing.pairs))
         if self._weightless:
             notes.append(f"kept {counted(self._weightless, 'edge')} declared with weight 0")
-        listing = Listing(np.array(self._ends, dtype=np.int32).reshape(-1, 2), labels, notes)
-        return listing if options.weights is None else self._with_weights(listing)
+        return listing
+
+    def _of_ignored_weights(self, edges: int) -> list[str]:
+        name = "weight" if "weight" in self._not_all_ones or not self._usable["value"] else "value"
+        if name not in self._not_all_ones:
+            return []
+        usable = [key for key, times in self._usable.items() if times == edges and key != "id"]
+        if name in usable:
+            return [ignored_weights(self._options.spell("weights", name))]
+        others = " or ".join(self._options.spell("weights", key) for key in usable)
+        note = f"ignored weights, since not every edge has one number, 0 or more, as its {name!r}"
+        return [f"{note} (every edge has one for {others})" if others else note]
 
     def _with_weights(self, listing: Listing) -> Listing:
         pairs, labels, notes, _ = listing
         options = self._options
-        if pairs.size and options.weights not in self._edge_attributes:
-            choices = list(self._edge_attributes | {COUNT: None})
+        if pairs.size and options.weights not in self._usable:
+            choices = list(dict.fromkeys([*self._usable, COUNT]))
             check.one_of(options.name("weights"), options.weights, choices)
             return listing
 
@@ -90,6 +105,8 @@ class Declared:
             return "the edge from {!r} to {!r}".format(*(labels[end] for end in pairs[edge]))
 
         weights, doubts = parse_weights(self._weights, np.arange(len(pairs)), place, options)
+        if pairs.size and options.weights not in self._not_all_ones:
+            doubts.append(f"the attribute {options.weights!r} is 1 for every edge")
         return Listing(pairs, labels, notes + count_notes("attribute", options) + doubts, weights)
 
     def _usual(self, attribute: str) -> tuple[list[str], list[str]]:

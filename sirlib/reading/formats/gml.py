@@ -9,10 +9,22 @@ from sirlib.reading.options import Options
 
 _List = list[tuple[str, "str | _List"]]
 _TOKEN = re.compile(r'[#%].*|"[^"]*+"|[\[\]]|[^\s\[\]"]+|"')
-_KEY = re.compile(r"[^\W\d][-\w.:]*")
+_KEY = re.compile(r"[^\W\d]\S*")
+_BARE_ID = re.compile(r'^([ \t]*(?:id|source|target) )([^"\n]+)$', re.MULTILINE)
 
 
 def read_gml(text: str, options: Options) -> Listing:
+    try:
+        graph = _declared(text, options)
+    except ValueError as error:
+        try:  # Gephi puts no quotes around an id, which then runs to the end of its line
+            graph = _declared(_BARE_ID.sub(r'\1"\2"', text), options)
+        except ValueError:
+            raise error from None
+    return graph.listing("label")
+
+
+def _declared(text: str, options: Options) -> Declared:
     if not (graphs := _lists(_parsed(text), "graph")):
         raise ValueError("this is not valid GML: it has no graph")
     graph = Declared(options)
@@ -32,7 +44,7 @@ def read_gml(text: str, options: Options) -> Listing:
             raise ValueError(f"this is not valid GML: no node has the id {unknown[0]!r}")
         given = ((k, v) for k, v in items if isinstance(v, str) and k not in ("source", "target"))
         graph.add_edge(numbers[one], numbers[other], as_attributes(given))
-    return graph.listing("label")
+    return graph
 
 
 def _parsed(text: str) -> _List:
@@ -61,6 +73,8 @@ def _parsed(text: str) -> _List:
 
 
 def _text(token: str) -> str:
+    if token.startswith("NP.FLOAT64("):  # as networkx writes numpy's floats
+        return token.removeprefix("NP.FLOAT64(").removesuffix(")")
     if token[0] != '"':
         return token
     return unescaped(" ".join(token[1:-1].split()) if "\n" in token else token[1:-1])

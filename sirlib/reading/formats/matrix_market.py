@@ -16,10 +16,14 @@ from sirlib.reading.options import Options
 from sirlib.reading.tables.values import is_numeric, number
 from sirlib.reading.weights import require_entries
 
+_DECIMAL_COMMA = r"(?m)^[^%\n,]*(?:\b0,\d|,(?!\d{3}\b)\d)"  # unlike 1,234
+# A value that goes on after its number, which is the group. Two whole indices may come before it.
+_CUT_SHORT = r"(?m)^[ \t]*+(?:\d++[ \t]++){0,2}+(?>(-?[\d.]\d*\.?\d*)(?:e[-+]?\d+)?)[^\s;]"
+_BROKEN_INDEX = r"^[ \t]*+\d++[ \t]++\d++\."  # whose decimals scipy would take for the value
+
 
 def read_matrix_market(text: str, options: Options) -> Listing:
-    # Some public collections start the banner with one per cent sign.
-    data = ("%%" + text.lstrip().lstrip("%") + "\n").encode()
+    data = _plainly_spelled(text, weighted=options.weights is not None).encode()
     rows, columns, entries, *_ = _parsed(scipy.io.mminfo, data)
     if rows != columns:
         raise ValueError(f"an adjacency matrix must be square, got {rows} by {columns}")
@@ -30,19 +34,26 @@ def read_matrix_market(text: str, options: Options) -> Listing:
     if options.weights is None:
         return from_entries(matrix.row, matrix.col, matrix.data, labels, options)
     require_entries(options)
-    _check_spelling(text)
     listing = from_entries(matrix.row, matrix.col, _weights(matrix, options), labels, options)
     if matrix.tocsr().nnz < matrix.nnz:
         listing.notes.append("added up entries that were given twice, or in both triangles")
     return listing
 
 
-def _check_spelling(text: str) -> None:
-    """scipy would read 2,7 as 2, and 2.7 too if the banner says integer."""
-    whole = "integer" in text.lstrip().partition("\n")[0].lower()
-    if odd := re.search(r"^[ \t]*\d[^\n,.]*[,.]" if whole else r"^[ \t]*\d.*,", text, re.MULTILINE):
-        line, kind = text.count("\n", 0, odd.start()) + 1, "whole " * whole
-        raise ValueError(f"line {line} has a weight that is not a plain {kind}number")
+def _plainly_spelled(text: str, weighted: bool) -> str:
+    """scipy reads what it can of a value: 0 for 0,5, 1.5 for 1.5D+02, and 0 for an integer 0.5."""
+    # Some public collections start the banner with one per cent sign.
+    banner, _, body = text.lstrip().lstrip("%").partition("\n")
+    banner = re.sub(r"(?i)\S*integer", "real", banner)
+    body = body.lower().replace("d", "e")
+    if "," in body and (not weighted or re.search(_DECIMAL_COMMA, body)):
+        body = body.replace(",", ".")
+    indexed = re.search(r"(?i)coordinate\s+(?!\s|pattern)", banner)
+    for odd in re.finditer(f"{_CUT_SHORT}|{_BROKEN_INDEX}" if indexed else _CUT_SHORT, body):
+        if weighted or not re.search("[1-9]", odd[1] or ""):  # or it is an edge, whatever follows
+            line = text.count("\n") - body.count("\n", odd.start()) + 1
+            raise ValueError(f"line {line} is not written in plain numbers, such as 12 or 1234.5")
+    return f"%%{banner}\n{body}\n"
 
 
 def _weights(matrix: Any, options: Options) -> Floats:

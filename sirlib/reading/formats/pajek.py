@@ -13,28 +13,8 @@ from sirlib.reading.options import Options
 
 _OF_A_NETWORK = ("vertices", "edges", "arcs", "edgeslist", "arcslist", "matrix")
 _BESIDE_IT = ("partition", "vector", "permutation", "cluster", "hierarchy")
-_DRAWING = [
-    "w",
-    "c",
-    "p",
-    "l",
-    "s",
-    "a",
-    "ap",
-    "lp",
-    "lr",
-    "lphi",
-    "lc",
-    "la",
-    "fos",
-    "font",
-    "h1",
-    "h2",
-    "a1",
-    "a2",
-    "k1",
-    "k2",
-]
+_DRAWING = ("w", "c", "p", "l", "s", "a", "ap", "lp", "lr", "lphi", "lc", "la", "fos", "font",
+            "h1", "h2", "a1", "a2", "k1", "k2")  # fmt: skip
 _MEANS = "took the mean of the two entries for pairs where they differ"
 _NAME = re.compile(r'\s*\d+\s+(?:"(.*?)"(?=\s|$)|"([^"]*)"|(\S+))')
 
@@ -44,15 +24,12 @@ def read_pajek(text: str, options: Options) -> Listing:
     for number, line in enumerate(lines_of(text), 1):
         if (fields := line.split()) and not fields[0].startswith(("%", "#", "/*")):
             if fields[0].startswith("*"):
-                project.end_matrix()
+                project.end_section()
             try:
-                project.take(line, fields)
+                project.take(number, line, fields)
             except (ValueError, LookupError):
-                raise ValueError(
-                    f"line {number} does not fit a Pajek file of {len(project.graph.ids):,} "
-                    f"vertices, numbered from 1: {check.shown(line)}"
-                ) from None
-    project.end_matrix()
+                raise project.misfit(number, line) from None
+    project.end_section()
     if not project.graph.ids:
         raise ValueError("a Pajek file needs a network with a *Vertices line")
     if len(project.relations) > 1:
@@ -70,18 +47,23 @@ class _Project:
         self.relations: set[str] = set()
         self._section, self._beside = "", False
         self._first_mode = 0
+        self._listed: dict[int, tuple[int, str]] = {}  # each vertex's line, after its number
+        self._by_number: dict[int, int] = {}  # only if the vertices are not numbered from 1
         self._by_name: dict[str, int] = {}
         self._entries = 0
         self._nonzero: list[tuple[int, str]] = []
 
-    def take(self, line: str, fields: list[str]) -> None:
+    def misfit(self, number: int, line: str) -> ValueError:
+        return ValueError(
+            f"line {number} does not fit a Pajek file of {len(self.graph.ids):,} vertices, "
+            f"numbered {'as listed' if self._by_number else 'from 1'}: {check.shown(line)}"
+        )
+
+    def take(self, number: int, line: str, fields: list[str]) -> None:
         if fields[0].startswith("*"):
             self._start(line, fields)
         elif self._section == "vertices":
-            vertex = self._vertex(fields[0])
-            if name := _NAME.match(line):
-                label = unescaped(name[1] or name[2] or name[3] or fields[0])
-                self.graph.attributes["label"][vertex], self._by_name[label] = label, vertex
+            self._listed[int(fields[0])] = number, line
         elif self._section == "matrix":
             places = np.flatnonzero(np.array(fields, dtype=float)).tolist()
             self._nonzero += [(self._entries + place, fields[place]) for place in places]
@@ -127,14 +109,34 @@ class _Project:
     def _vertex(self, field: str) -> int:
         if not field.isdigit():
             return self._by_name[field.strip('"')]
+        if self._by_number:
+            return self._by_number[int(field)]
         if not 1 <= int(field) <= len(self.graph.ids):
             raise ValueError
         return int(field) - 1
 
-    def end_matrix(self) -> None:
+    def end_section(self) -> None:
+        if self._section == "vertices":
+            self._end_vertices()
+        elif self._section == "matrix":
+            self._end_matrix()
+
+    def _end_vertices(self) -> None:
+        """A file that lists every vertex may number them as it likes, as networkx does."""
+        n = len(self.graph.ids)
+        if outside := [id for id in self._listed if not 1 <= id <= n]:
+            if len(self._listed) != n:
+                raise self.misfit(*self._listed[outside[0]])
+            self._by_number = {id: vertex for vertex, id in enumerate(self._listed)}
+            self.graph.ids = list(map(str, self._listed))
+        for id, (_, line) in self._listed.items():
+            if name := _NAME.match(line):
+                vertex = self._vertex(str(id))
+                label = unescaped(name[1] or name[2] or name[3] or line.split()[0])
+                self.graph.attributes["label"][vertex], self._by_name[label] = label, vertex
+
+    def _end_matrix(self) -> None:
         """Rows may be wrapped, so the entries are placed only when all are in."""
-        if self._section != "matrix":
-            return
         n, first = len(self.graph.ids), self._first_mode
         rows, left = (first, first) if 0 < first < n and self._entries != n * n else (n, 0)
         if self._entries != rows * (n - left):

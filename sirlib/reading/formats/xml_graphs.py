@@ -37,7 +37,7 @@ def read_graphml(text: str, options: Options) -> Listing:
 def read_gexf(text: str, options: Options) -> Listing:
     root = _parsed(text, "GEXF")
     titles: dict[tuple[str | None, str | None], str] = {}
-    edge_defaults: dict[str, str] = {}
+    edge_defaults = {"weight": "1"}  # which Gephi leaves out
     for group in root.findall("graph/attributes"):
         for attribute in group:
             kind, id = group.get("class"), attribute.get("id", "")
@@ -99,8 +99,7 @@ def _declared(root: Element, kind: str, attributes: _Attributes, options: Option
         directions = [part.get(name) for name in ("edgedefault", "defaultedgetype", "type")]
         graph.directed |= "directed" in directions or part.get("directed") in ("true", "1")
         if part.tag == "edge":
-            unsaid = "1" if kind == "GEXF" else ""  # Gephi leaves out a weight of 1
-            graph.add_edge(vertex(part, "source"), vertex(part, "target"), attributes(part), unsaid)
+            graph.add_edge(vertex(part, "source"), vertex(part, "target"), attributes(part))
         elif part.tag == "hyperedge":
             raise ValueError("the graph has hyperedges; write each as the pairs that it joins")
         elif part.tag == "node":
