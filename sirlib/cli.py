@@ -111,6 +111,8 @@ def _as_flag(name: str, value: Any = None) -> str:
     """An argument of `read_graph`, as it would be typed in a shell."""
     if value is None:
         return f"--{name}"
+    if isinstance(value, bool):
+        return f"--{name}" if value else f"--no-{name}"
     if isinstance(value, int):
         value = str(value)
     if not isinstance(value, str):
@@ -181,6 +183,7 @@ def _parser() -> argparse.ArgumentParser:
     add(
         "--columns", type=_columns, metavar="A,B", help="the ends' columns: names, or places from 0"
     )
+    add("--header", action=argparse.BooleanOptionalAction, help="whether the first row is one")
     add("--format", metavar="KIND", help=f"one of {' '.join(FORMATS)}")
     add(
         "--missing",
@@ -230,12 +233,14 @@ def _parameters(options: argparse.Namespace) -> str:
 
 
 def _network(options: argparse.Namespace) -> Any:
-    names = ("columns", "format", "missing", "encoding", "labels", "weights")
+    names = ("columns", "format", "missing", "encoding", "labels", "weights", "header")
     given = {name: value for name in names if (value := getattr(options, name)) is not None}
     if options.file:
         return files.read(options.file, checked(_as_flag, **given))
     if given:
-        raise ValueError(f"--{next(iter(given))} applies only to a file")
+        name = next(iter(given))
+        flag = _as_flag(name, options.header if name == "header" else None)
+        raise ValueError(f"{flag} applies only to a file")
     return options.degrees
 
 

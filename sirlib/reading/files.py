@@ -40,12 +40,14 @@ def read_graph(
     encoding: str | None = None,
     labels: str | None = None,
     weights: int | str | None = None,
+    header: bool | None = None,
 ) -> Graph:
     """The simple undirected graph in a file.
 
     The content shows what the file is: an edge list, a table of pairs and their ties, an adjacency
     list or matrix, or Matrix Market, Pajek, GraphML, GEXF or GML. :ref:`files` has the details.
     But for `weights`, the other arguments are needed only where a notice or an error asks.
+    Any other table, such as a workbook, goes through pandas and :meth:`Graph.from_frame`.
 
     Parameters
     ----------
@@ -67,6 +69,9 @@ def read_graph(
         Where the weights are: a column, by name or by position from 0, an edge attribute, or
         ``"weight"`` for the entries of a matrix. They are summed over the repeats of a pair.
         ``"count"`` makes each repeat worth 1. By default the graph has no weights.
+    header
+        Whether the first row of a table, below any comments and titles, is a header. By default
+        the content decides.
 
     Warns
     -----
@@ -81,9 +86,8 @@ def read_graph(
     """
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"path must be a file's path, got {check.shown(path)}")
-    return read(
-        Path(path), checked(as_keyword, columns, format, missing, encoding, labels, weights)
-    )
+    options = checked(as_keyword, columns, format, missing, encoding, labels, weights, header)
+    return read(Path(path), options)
 
 
 def read(path: Path, options: Options) -> Graph:
@@ -109,6 +113,11 @@ def _listing(file: Path, options: Options) -> Listing:
         raise ValueError(
             f"{options.name('labels')} applies only to Pajek, GraphML, GEXF and GML, whose "
             f"vertices have attributes, got {options.labels!r}"
+        )
+    if options.header is not None and format in _READERS:
+        raise ValueError(
+            f"{options.spell('header', options.header)} applies only to a table, and not to "
+            f"{signatures.NAMES[format]}"
         )
     if format in _READERS:
         listing = without_missing(_READERS[format](text, options), options.missing)

@@ -37,8 +37,9 @@ def from_entries(
     matrix = scipy.sparse.coo_array((values, (rows, columns)), shape=(len(labels),) * 2)
     pairs, notes, weighted = sparse_pairs(matrix)
     if options.weights is None:
-        remedy = ignored_weights(options.spell("weights", "weight"))
-        return Listing(pairs, labels, notes + [remedy] * weighted)
+        if weighted:
+            notes.append(ignored_weights(options.spell("weights", "weight")))
+        return Listing(pairs, labels, notes)
     pairs = np.unique(np.sort(pairs), axis=0)
     entries = matrix.tocsr().astype(float)
     there, back = (

@@ -18,7 +18,7 @@ Spelling = Callable[[str, Any], str]
 
 
 def as_keyword(name: str, value: Any = None) -> str:
-    if isinstance(value, tuple):
+    if isinstance(value, tuple | bool):
         return f"{name}={value!r}"
     return f"{name}={'' if value is None else json.dumps(value, ensure_ascii=False)}"
 
@@ -31,7 +31,12 @@ class Options:
     encoding: str | None
     labels: str | None
     weights: int | str | None
+    header: bool | None
     spelling: Spelling
+
+    @property
+    def column_names(self) -> set[str]:
+        return {column for column in self.columns or () if isinstance(column, str)}
 
     def spell(self, name: str, value: Any = None) -> str:
         """An argument as this user would type it: a keyword in Python, or the command's flag."""
@@ -53,23 +58,33 @@ def checked(
     encoding: Any = None,
     labels: Any = None,
     weights: Any = None,
+    header: Any = None,
 ) -> Options:
-    raw = Options(columns, format, missing, encoding, labels, weights, spelling)
+    raw = Options(columns, format, missing, encoding, labels, weights, header, spelling)
     for name, value in ("format", format), ("encoding", encoding), ("labels", labels):
         if not isinstance(value, str | None):
             raise TypeError(f"{raw.name(name)} must be a string, got {check.shown(value)}")
     if format is not None:
         plain = re.sub("[-_ ]", "", format.lower())
         format = check.one_of(raw.name("format"), plain if plain in FORMATS else format, FORMATS)
-    return Options(
+    if header is not None:
+        header = check.flag("header", header)
+    options = Options(
         _columns(raw, format),
         format,
         _missing(raw),
         _encoding(raw),
         labels,
         _weights(raw),
+        header,
         spelling,
     )
+    if header is False and options.column_names:
+        raise ValueError(
+            f"with {raw.spell('header', False)} the columns have no names, so "
+            f"{raw.name('columns')} must be positions from 0, got {options.columns!r}"
+        )
+    return options
 
 
 def _columns(raw: Options, format: str | None) -> tuple[int | str, ...] | None:

@@ -5,23 +5,27 @@ from pathlib import Path
 
 _UNPACK = "unpack it first"
 _AS_CSV = "save its edges as CSV"
+AS_FRAME = "load it with pandas and pass it to Graph.from_frame"
 _IN_GEPHI = "open it in Gephi and export it as GraphML"
 _BINARY = {
-    rb"PK\x03\x04": "a zip archive or a workbook; unpack it, or save it as CSV",
-    rb"\xd0\xcf\x11\xe0": "a workbook; save it as CSV",
+    rb"PK\x03\x04": (
+        f"a zip archive or a workbook; unpack an archive, and for a workbook, {AS_FRAME}, or "
+        f"{_AS_CSV}"
+    ),
+    rb"\xd0\xcf\x11\xe0": f"a workbook; {AS_FRAME}, or {_AS_CSV}",
     rb"BZh[1-9]1AY": "compressed with bzip2; unpack it, or use gzip",
     rb"\xfd7zXZ": "compressed with xz; unpack it, or use gzip",
     rb"\x28\xb5\x2f\xfd": "compressed with zstd; unpack it, or use gzip",
     rb"\x1f\x8b": "gzipped twice; unpack it once",
     rb"7z\xbc\xaf|Rar!\x1a": f"a 7z or RAR archive; {_UNPACK}",
     rb".{257}ustar[\0 ]": f"a tar archive; {_UNPACK}",
-    rb"PAR1\x15|ARROW1\0": f"a Parquet or Feather table; load it with pandas and {_AS_CSV}",
+    rb"PAR1\x15|ARROW1\0": f"a Parquet or Feather table; {AS_FRAME}",
     rb"RD[XA][23]\n|X\n\0\0\0": f"an R data file; load it in R and {_AS_CSV}",
-    rb"\$FL[23]@|<stata_dta>": f"an SPSS or Stata table; {_AS_CSV}",
+    rb"\$FL[23]@|<stata_dta>": f"an SPSS or Stata table; {AS_FRAME}, or {_AS_CSV}",
     rb"\x93NUMPY": "a numpy array; load it, and write it out with numpy.savetxt",
     rb"MATLAB \d\.\d MAT|\x89HDF": f"a MATLAB or HDF5 file; load it and {_AS_CSV}",
     rb"\x80[\x02-\x05][\x95c}\](]": f"a Python pickle; if you trust it, load it and {_AS_CSV}",
-    rb"SQLite format 3\0": f"an SQLite database; {_AS_CSV}",
+    rb"SQLite format 3\0": f"an SQLite database; for its table of edges, {AS_FRAME}",
     rb"%PDF-\d|\{\\rtf\d": "a PDF or RTF document; copy its table into a plain text file",
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": "a picture; look for the data that it was drawn from",
 }
@@ -48,7 +52,7 @@ _OTHER_TEXT = {
     _XML + r"*+<html|\s*+<!DOCTYPE html": "an HTML page, not the data; download the raw file",
     _XML + r"++<": f"XML, but neither GraphML nor GEXF; export it as one of those, or {_AS_CSV}",
     r"""\s*+(?:\{\s*+(?:["'}]|\w+:)|\[\s*+[\[{])""": (
-        f"JSON or a printed array; load it with json or networkx, and {_AS_CSV}"
+        f"JSON or a printed array; for a table, {AS_FRAME}, and for a graph, use networkx"
     ),
     r"\s*+(?:\([^()\n,]++,[^()\n]++\),? *+(?:\n|\Z)){2}|\s*+\[,1\]": (
         f"what Python or R prints for a list or a matrix; {_AS_CSV}, with no brackets"
@@ -69,9 +73,10 @@ _OTHER_TEXT = {
         "write_adjlist"
     ),
 }
+LGL = "an LGL file; convert it with igraph's Read_Lgl and write_graphml"
 _OTHER_SUFFIXES = {
     ".tgf": "in Trivial Graph Format; keep only the lines below the #, which are an edge list",
-    ".lgl": "an LGL file; convert it with igraph's Read_Lgl and write_graphml",
+    ".lgl": LGL,
 }
 NAMES = {
     "mtx": "Matrix Market",

@@ -32,9 +32,9 @@ def by_count(listing: Listing, options: Options) -> Listing:
 
 def count_notes(kind: str, options: Options) -> list[str]:
     """For a file that has a column or an attribute by the name that was asked for."""
-    return [f"took the weights from the {kind} 'count', and did not count repeats"] * (
-        options.weights == COUNT
-    )
+    if options.weights != COUNT:
+        return []
+    return [f"took the weights from the {kind} 'count', and did not count repeats"]
 
 
 def require_entries(options: Options) -> None:
@@ -74,7 +74,8 @@ def parse_weights(
         found = f"the weight {check.shown(text)}" if text else "no weight"
         raise ValueError(f"{place(bad[0])} has {found}; {RULE}{_remedy(text, options)}")
     zeros = int(absent[codes].sum())
-    return values[codes], [f"took {counted(zeros, 'missing weight')} as 0"] * bool(zeros)
+    notes = [f"took {counted(zeros, 'missing weight')} as 0"] if zeros else []
+    return values[codes], notes
 
 
 def _remedy(text: str, options: Options) -> str:

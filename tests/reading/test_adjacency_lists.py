@@ -41,7 +41,8 @@ def test_other_columns_of_a_survey_name_no_one(read):
         "1,1,6,2,3,4,5,\n1,2,6,3,,,,\n2,3,7,5,,,6,4\n2,4,8,,,,,\n2,5,7,1,,,,\n1,6,6,,,,,\n"
     )
     assert read(content) == NOMINATED
-    assert "columns=('id', 'friend1', 'friend2', 'friend3')" in read.notice
+    assert "'id' and its neighbours from 'friend1', 'friend2' and 'friend3'" in read.notice
+    assert "ignored 'grade', 'age', 'foe1' and 'foe2'" in read.notice
     foes = read(content, format="adjlist", columns=("id", "foe1", "foe2"))
     assert foes == edges("1-5 3-6 3-4") and len(read.labels) == 6
 
@@ -114,7 +115,7 @@ def test_two_infectors_in_one_cell(read):
     content = 'case,age,infected by\n1,30,\n2,41,1\n3,25,1\n4,62,"2, 3"\n'
     options = {"columns": ("case", "infected by"), "missing": [""]}
     read(content, **options)
-    assert "kept '2, 3' as one vertex" in read.notice and 'format="adjlist"' in read.notice
+    assert "kept '2, 3' as a vertex" in read.notice
     assert read(content, format="adjlist", **options) == edges("2-1 3-1 4-2 4-3")
 
 
@@ -130,5 +131,5 @@ def test_a_tree_with_small_numbers_beside_it_is_an_edge_list(read, header, value
 
 def test_a_line_list_of_cases_is_no_adjacency_list(read):
     rows = "".join(f"P{k},{20 + k},{f'P{k // 2}' if k > 1 else ''}\n" for k in range(1, 30))
-    with pytest.raises(ValueError, match="most likely columns=.'case_id', 'infector'"):
+    with pytest.raises(ValueError, match="among 'case_id', 'age' and 'infector'"):
         read("case_id,age,infector\n" + rows)

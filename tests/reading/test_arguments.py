@@ -27,6 +27,10 @@ NAMED = 'graph [ node [ id 0 name "a" ] node [ id 1 name "b" ] edge [ source 0 t
         ({"missing": list("abc")}, ValueError, "no vertices"),
         ({"encoding": "klingon"}, ValueError, "encoding must name a text encoding"),
         ({"encoding": "zip"}, ValueError, "encoding must name a text encoding"),
+        ({"header": 0}, TypeError, "header must be True or False, got 0"),
+        ({"header": "no"}, TypeError, "header must be True or False, got 'no'"),
+        ({"header": False, "columns": ("a", 1)}, ValueError, "with header=False the columns have"),
+        ({"header": False, "weights": "b"}, ValueError, "with header=False the columns have"),
         ({"labels": "name"}, ValueError, "labels applies only"),
     ],
 )
@@ -67,7 +71,8 @@ def test_a_wrong_encoding_is_refused(read, content, encoding, message):
         ("1,2\n2,3\n3,--\n", "--missing", "3 vertices, 2 edges"),
         (",1\n1,2\n,3\n", "--missing", "3 vertices, 1 edges"),
         ("1 2 3\n2 3\n3 4\n4 1\n", "--format", "4 vertices, 5 edges"),
-        ('"a, b",c d\nAna,Bo\nBo,Cy\n', "--columns", "3 vertices, 2 edges"),
+        ('"a, b",c d\nAna,Bo\nBo,Cy\n', "--header", "3 vertices, 2 edges"),
+        ("Ann,Bo\nP1,P2\nP2,P3\nP3,P4\n", "--no-header", "6 vertices, 4 edges"),
         (NAMED, "--labels", "2 vertices, 1 edges"),
         (CYRILLIC, "--encoding", "3 vertices, 2 edges"),
     ],
@@ -78,8 +83,8 @@ def test_the_command_suggests_a_flag_that_works(tmp_path, capsys, content, flag,
     command = [str(path), "--infection-rate", "1", "--recovery-rate", "1", "--runs", "5"]
     main(command)
     message = capsys.readouterr().err
-    assert not re.search(r"(?<!-)\b(columns|format|missing|encoding|labels)=", message)
-    suggestion = re.findall(rf"{flag}[= ](?:'[^']*'|[^\s);]+)", message)[-1]
+    assert not re.search(r"(?<!-)\b(columns|format|missing|encoding|labels|header)=", message)
+    suggestion = re.findall(rf"{flag}(?:[= ](?:'[^']*'|[^\s);]+))?", message)[-1]
     assert main([*command, *shlex.split(suggestion)]) == 0
     output = capsys.readouterr()
     assert result in output.out and flag not in output.err
@@ -95,6 +100,8 @@ def test_the_commands_flags(tmp_path, capsys):
     assert "--format must be one of" in capsys.readouterr().err
     assert main(["--degrees", "poisson:3", "-n", "9", "--missing", "", *rates]) == 1
     assert "--missing applies only to a file" in capsys.readouterr().err
+    assert main(["--degrees", "poisson:3", "-n", "9", "--no-header", *rates]) == 1
+    assert "--no-header applies only to a file" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("columns", [range(1, 3), np.array([1, 2]), pd.Index(["p", "q"])])

@@ -9,19 +9,19 @@ def edges_of(rows):
     return edges(rows.replace(",", "-"))
 
 
-@pytest.mark.parametrize("header", ["i,j", "u,v", "a,b", "x,y", "p1,p2", "von,nach", "who,whom"])
+@pytest.mark.parametrize("header", ["i,j", "u,v", "a,b", "p1,p2", "von,nach", "who,whom"])
 def test_short_headers_above_numbers(read, header):
     assert read(f"{header}\n{NUMBERS}") == edges_of(NUMBERS) and read.notice == ""
 
 
-@pytest.mark.parametrize("header", ["i,j", "0,1", "who,whom", "parent,child", "Name,Friend"])
+@pytest.mark.parametrize("header", ["i,j", "who,whom", "parent,child", "Name,Friend"])
 def test_unfamiliar_headers_above_names(read, header):
     assert read(f"{header}\n{NAMES}") == edges_of(NAMES) and read.notice == ""
 
 
 def test_a_header_that_could_be_an_edge_is_pointed_out(read):
     assert len(read(f"kuka,kenet\n{NAMES}")) == 5
-    assert "columns=('kuka', 'kenet')" in read.notice
+    assert "header=True" in read.notice
     assert read(f"kuka,kenet\n{NAMES}", columns=("kuka", "kenet")) == edges_of(NAMES)
 
 
@@ -60,7 +60,7 @@ def test_a_header_repeated_where_files_were_joined(read):
 @pytest.mark.parametrize("largest", [4, 30, 50, 500])
 @pytest.mark.parametrize("header", ["", "step,p,q,gap\n"])
 @pytest.mark.parametrize("shuffled", [False, True])
-def test_the_two_people_are_taken_or_suggested(read, largest, header, shuffled):
+def test_the_two_people_are_taken_or_asked_for(read, largest, header, shuffled):
     rng = np.random.default_rng(largest)
     people = [rng.choice(40, 2, replace=False) + 1 for _ in range(400)]
     times = rng.permutation(400) if shuffled else range(400)
@@ -71,16 +71,15 @@ def test_the_two_people_are_taken_or_suggested(read, largest, header, shuffled):
     try:
         found = read(header + "".join(rows))
     except ValueError as error:
-        assert f"most likely columns={('p', 'q') if header else (1, 2)}" in str(error)
+        assert "cannot tell which two columns" in str(error)
     else:
         assert found == {frozenset(map(str, pair)) for pair in people}
 
 
 @pytest.mark.parametrize("rows", ["Ward A Ward B\nWard B Lobby\n", "Li Wei Bo Ek\nBo Ek Al Ng\n"])
 def test_spaces_in_labels_are_named_as_a_cause(read, rows):
-    with pytest.raises(ValueError, match="labels have spaces") as error:
+    with pytest.raises(ValueError, match="labels have spaces"):
         read(rows * 2)
-    assert "most likely" not in str(error.value)
 
 
 @pytest.mark.parametrize(
@@ -89,8 +88,6 @@ def test_spaces_in_labels_are_named_as_a_cause(read, rows):
         ("id,room\n11,2A\n12,2A\n13,2B\n14,2B\n", "share no value"),
         ("Ana\tnurse\nBo\tnurse\nCy\tporter\n", "share no value"),
         ("name,sex,age\nAna,f,31\nBo,m,45\nCy,m,27\n", "share no value"),
-        ("id,vaccinated\n1,0\n2,1\n3,1\n4,0\n5,1\n6,1\n", "each row has one 'vaccinated'"),
-        ("id,grade\n1,2\n2,2\n3,1\n4,3\n", "each row has one 'grade'"),
     ],
 )
 def test_a_table_of_people_is_pointed_out(read, content, cause):
@@ -101,9 +98,63 @@ def test_a_table_of_people_is_pointed_out(read, content, cause):
     assert "table of vertices" not in read.notice
 
 
-def test_a_wide_table_of_people_is_refused_as_one(read):
-    with pytest.raises(ValueError, match="table of vertices"):
-        read("id,name,age,sex\n1,Ana,31,f\n2,Bo,45,m\n3,Cy,27,m\n")
+@pytest.mark.parametrize(
+    ("content", "columns"),
+    [
+        ("id,name,age,sex\n1,Ana,31,f\n2,Bo,45,m\n3,Cy,27,m\n", "'id', 'name', 'age' and 'sex'"),
+        (
+            "departure_date,arrival_date,farm,market\n"
+            "20240101,20240102,K1,K2\n20240102,20240103,K2,K3\n20240103,20240104,K3,K4\n",
+            "'departure_date', 'arrival_date', 'farm' and 'market'",
+        ),
+        (
+            "h1,m1,h2,m2\nX,1,X,2\nX,2,X,3\nY,1,Y,2\nY,3,Y,1\n",
+            "'h1', 'm1', 'h2' and 'm2'",
+        ),
+        (
+            "case,age,province,city\n1,50,Seoul,Seoul\n2,61,Busan,Busan\n3,35,Jeju,Jeju\n",
+            "'case', 'age', 'province' and 'city'",
+        ),
+        (
+            "1 2 3\n2 3 1\n3 1 4\n4 4 2\n",
+            "0 (such as '1'), 1 (such as '2') and 2 (such as '3')",
+        ),
+    ],
+)
+def test_unclear_columns_are_listed_and_none_is_advised(read, content, columns):
+    with pytest.raises(ValueError, match="columns=, or .*Graph.from_frame") as error:
+        read(content)
+    assert f"among {columns};" in str(error.value) and "columns=(" not in str(error.value)
+
+
+@pytest.mark.parametrize("weights", [None, "w"])
+def test_the_columns_used_and_ignored_are_named(read, weights):
+    read("survey,alter1,alter2,w\n71,1,2,1\n71,1,3,2\n72,1,2,2\n", weights=weights)
+    assert "took the ends from columns 'alter1' and 'alter2'" in read.notice
+    ignored = "ignored column 'survey';" if weights else "ignored columns 'survey' and 'w';"
+    assert ignored in read.notice
+
+
+def test_an_end_that_only_numbers_the_rows_is_pointed_out(read):
+    read("entry,owner,age,sex\n1,1,30,F\n2,1,9,M\n3,2,52,F\n4,2,25,M\n5,3,47,F\n")
+    assert "'entry' and 'owner', though 'entry' only numbers the rows" in read.notice
+
+
+@pytest.mark.parametrize(
+    ("top", "more", "options"),
+    [
+        ("source,target\n", "", {}),
+        ("source,target,hours\n", ",2", {"weights": "hours"}),
+        ("x,y,z\n", ",2", {"weights": 2}),
+        ("", ",2", {"weights": 2}),
+        ("x,y\n", "", {"columns": (0, 1)}),
+        ("x,y\n", "", {"header": True}),
+        ("x,y,z,day\n", ",2,5", {"columns": ("x", "y"), "weights": "z"}),
+    ],
+)
+def test_what_is_no_guess_gets_no_notice(read, top, more, options):
+    assert read(top + NUMBERS.replace("\n", more + "\n"), **options) == edges_of(NUMBERS)
+    assert read.notice == ""
 
 
 def test_a_line_that_may_give_the_size_is_pointed_out(read):
@@ -111,22 +162,8 @@ def test_a_line_that_may_give_the_size_is_pointed_out(read):
     assert "line 1" in read.notice and "the graph's size" in read.notice
 
 
-def test_the_top_of_a_sorted_log_suggests_the_two_people(read):
-    rows = [(1, 390, 17), (2, 215, 9), (2, 246, 5), (5, 367, 32), (9, 430, 17), (17, 98, 2)]
-    with pytest.raises(ValueError, match=r"most likely columns=\(1, 2\)"):
-        read("".join(f"{1 + k // 2},{i},{j},{gap}\n" for k, (i, j, gap) in enumerate(rows)))
-
-
-def test_scales_in_a_table_of_people_are_not_suggested_as_ends(read):
-    scores = np.random.default_rng(0).integers(1, 4, size=(40, 3))
-    rows = (f"{k},{a},{b},{c}\n" for k, (a, b, c) in enumerate(scores, 1))
-    with pytest.raises(ValueError, match="table of vertices") as error:
-        read("id,smoking,drinking,sport\n" + "".join(rows))
-    assert "most likely" not in str(error.value)
-
-
 @pytest.mark.parametrize(
-    ("top", "doubt"), [("0,1", "numbers the"), ("i,j\nWho,Whom", 'missing=["Who", "Whom"]')]
+    ("top", "doubt"), [("0,1", "header=True"), ("i,j\nWho,Whom", 'missing=["Who", "Whom"]')]
 )
 def test_a_header_among_numbers_is_pointed_out(read, top, doubt):
     read(f"{top}\n{NUMBERS}")

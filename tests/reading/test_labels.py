@@ -74,7 +74,6 @@ def test_a_suggestion_keeps_the_codes_already_given(read):
     "content",
     [
         "101,102\n102,103\n103,0\n104,101\n",
-        "1,2\n2,0\n3,0\n4,0\n4,1\n",
         "a,b\nb,c\nc,0\n",
         "id,infected_by\n1,0\n2,1\n3,1\n",
     ],

@@ -72,6 +72,14 @@ def test_blank_columns_beside_the_matrix(read):
     assert read("".join(f",{line},,\n" for line in lines)) == BY_NAME
 
 
+@pytest.mark.parametrize("fence", ["```", "```csv"])
+def test_a_markdown_fence_is_no_row(read, fence):
+    content = f"{fence}\n{matrix('a b c d e', 'a b c d e')}```\n"
+    assert read(content) == BY_NAME and read.notice == ""
+    with pytest.raises(ValueError, match="line 6 has 'o'"):
+        read(content.replace("d,0", "d,o"))
+
+
 def test_one_filled_triangle(read):
     assert read(",a,b,c,d\na,,1,1,\nb,,,1,\nc,,,,1\nd,,,,\n") == BY_NAME
 
@@ -80,6 +88,7 @@ def test_unknown_entries_and_codes(read):
     content = ",a,b,c\na,NA,1,NA\nb,1,NA,-9\nc,0,0,NA\n"
     assert read(content) == edges("a-b b-c")
     assert "1 unknown value" in read.notice and 'missing=["-9"]' in read.notice
+    assert "ignored weights" in read.notice and "weights=" not in read.notice
     assert read(content, missing=[-9]) == edges("a-b")
 
 
@@ -162,6 +171,6 @@ def test_a_misspelled_label_adds_no_vertex(read):
     assert len(read.labels) == 5 and "in order" in read.notice
 
 
-def test_a_matrix_among_other_columns_is_named(read):
-    with pytest.raises(ValueError, match="matrix among other columns"):
+def test_a_matrix_among_other_columns_is_refused(read):
+    with pytest.raises(ValueError, match="cannot tell which two columns"):
         read(matrix("a b c d e", "a b c d e").replace("\n", ",remark\n"))

@@ -41,9 +41,14 @@ def test_zeros_of_unclear_meaning_are_kept_and_pointed_out(read):
 
 def test_one_of_several_relations_must_be_chosen(read):
     content = "i,j,advice,lunch\n1,2,1,0\n1,3,0,1\n1,4,0,0\n2,3,1,0\n2,4,0,0\n3,4,1,1\n"
-    with pytest.raises(ValueError, match="'advice' or 'lunch'"):
+    with pytest.raises(ValueError, match="'advice' and 'lunch'"):
         read(content)
     assert read(content, format="pairs", columns=("i", "j", "lunch")) == edges("1-3 3-4")
+
+
+def test_only_the_tie_that_was_asked_for_is_advised(read):
+    read("i,j,kin,talk\n1,2,1,2.5\n1,3,0,1\n2,3,1,0\n", weights="talk")
+    assert "columns=('i', 'j', 'talk')" in read.notice and "'j', 'kin')" not in read.notice
 
 
 @pytest.mark.parametrize("name", ["time", "edge", "unfamiliar"])

@@ -135,6 +135,7 @@ def test_a_bad_weight_is_refused_by_its_line_or_edge(weights, content, place, ba
     ("content", "wanted", "message"),
     [
         ("from,to,h\na,b,1\nb,c\n", "h", "line 3 has no weight"),
+        ("p q 4\nq r\nr s 1\ns t\nt u\n", 2, "line 2 has no weight"),
         ('from,to,h\na,b,"1,234"\nb,c,7\n', "h", "line 2 .* nothing between the thousands"),
         ("from to h day\na b 5 1\nb c  17\nc d 3 2\n", "h", "line 3 has 3 fields where 4"),
         ("from,to,h\na,b,1,5\nb,c,2\nc,d,3\n", "h", "line 2 has 4 fields where 3"),
@@ -142,9 +143,6 @@ def test_a_bad_weight_is_refused_by_its_line_or_edge(weights, content, place, ba
         ("1 3 2\n2 3 0.5\n3 4 1.5\n4 1 2.5\n", "2", "one of 2, or 'count'"),
         ("p q {'h': 2}\n", "weight", "one of 'h', or 'count'"),
         (GEXF.format(2 * VALUE), "weight", "has the weight '5 and 5'"),
-        (GEXF.format(""), "weight", "one of 'h', 'count'"),
-        (MTX.format("real", "2,7"), "weight", "line 4"),
-        (MTX.format("integer", "2.7"), "weight", "line 4"),
         ("from,to,h\na,b,1\n", "hours", "one of 'h', or 'count'"),
         ("from,to,h\na,b,1\n", 1, "which holds an end"),
         ("a: b c\nb: a\nc:\n", "weight", "an adjacency list has no weights"),

@@ -118,6 +118,18 @@ def end_pairs(header: list[str]) -> list[tuple[int, int]]:
     return list(dict.fromkeys(pairs + twins[: len(twins) == 1]))
 
 
+def are_ends(one: str, other: str) -> bool:
+    """Whether one of the `end_pairs` leaves no doubt. Not so price1 and price2, nor a and b."""
+    return is_role(one[:-1]) if one[:-1] == other[:-1] and one[:-1] else one.lower() != "a"
+
+
+def is_header(cells: list[str]) -> bool:
+    """Whether the names alone show that these cells are no labels."""
+    if any(are_ends(cells[i], cells[j]) for i, j in end_pairs(cells)):
+        return True
+    return sum(is_role(_stem(cell)) for cell in cells[:50]) > 1
+
+
 def series(header: list[str]) -> dict[str, list[int]]:
     """The columns of each numbered series, such as friend1, friend2 and friend3, by its stem."""
     found = defaultdict(list)

@@ -58,7 +58,7 @@ class Table:
 
     def cells_of(self, rows: Ints) -> tuple[Ints, Ints]:
         """All cells of these rows, and the column of each."""
-        columns = ramps(self.lengths[rows])
+        columns = _ramps(self.lengths[rows])
         return np.repeat(self.firsts[rows], self.lengths[rows]) + columns, columns
 
     def sizes(self, cells: Ints) -> Ints:
@@ -70,7 +70,7 @@ class Table:
         for start in range(0, cells.size, 2**14):
             some = cells[start : start + 2**14]
             sizes = self.sizes(some) + 1
-            joined = letters[np.repeat(self.bounds[some], sizes) + ramps(sizes)]
+            joined = letters[np.repeat(self.bounds[some], sizes) + _ramps(sizes)]
             texts += joined.tobytes().decode().split("\0")[:-1]
         return texts
 
@@ -81,6 +81,6 @@ class Table:
         return codes.astype(np.int32), texts.tolist()
 
 
-def ramps(lengths: Ints) -> Ints:
+def _ramps(lengths: Ints) -> Ints:
     """0, 1, ..., length - 1 for each length in turn."""
     return np.arange(lengths.sum()) - np.repeat(np.cumsum(lengths) - lengths, lengths)

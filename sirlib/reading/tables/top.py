@@ -2,9 +2,10 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 
+from sirlib import _arguments as check
 from sirlib._arguments import Ints
 from sirlib.reading.options import Options
 from sirlib.reading.tables import names
@@ -13,6 +14,7 @@ from sirlib.reading.tables.values import counts_up, is_numeric, is_typed, is_unk
 
 Rows = list[list[str]]
 Ends = tuple[int, int]  # the columns of an edge's two ends
+_MOST_LISTED = 20
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,17 @@ class Top:
         usable = all(name and not name.isdigit() and header.count(name) == 1 for name in given)
         return given if usable else columns
 
+    def listed(self, *columns: int) -> str:
+        """Columns for a message."""
+        return listed([repr(self.cite(column)[0]) for column in columns])
+
+    def weight_column(self, options: Options) -> int | None:
+        """The column that the user gave for the weights, if it is one."""
+        if isinstance(options.weights, str):
+            header = self.header or []
+            return header.index(options.weights) if header.count(options.weights) == 1 else None
+        return options.weights
+
     def places(self, width: int, options: Options) -> list[int]:
         """The positions of the columns that the user gave."""
         argument, header, places = options.name("columns"), self.header or [], []
@@ -50,8 +63,28 @@ class Top:
         return places
 
 
-def title_notes(table: Table, titles: int) -> list[str]:
-    return [f"skipped the title on line {line}" for line in table.lines[:titles]]
+def listed(items: list[str]) -> str:
+    if len(items) > _MOST_LISTED:
+        items = [*items[: _MOST_LISTED - 1], f"{len(items) - _MOST_LISTED + 1:,} more"]
+    *others, last = items
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def header_notes(table: Table, top: Top, options: Options) -> list[str]:
+    """Which row was taken for a header, unless its names or the user's arguments show it."""
+    if top.first == top.titles:
+        return []
+    header, below = table.sample[top.titles], table.sample[top.first]
+    if names.is_header(header) or options.column_names or options.weights in header:
+        return []
+    taken = f"took line {table.lines[top.titles]} for a header: {check.shown(header)}"
+    if options.header:  # but beside a title or a comment, the user may have meant another line
+        meant_comment = is_numeric(header[0]) and comment_above(table, top.titles)
+        return [taken] if top.titles or meant_comment or len(header) > top.width else []
+    expected = options.columns or options.weights is not None or names.end_pairs(header)
+    if expected and all(map(is_numeric, below[:2])):
+        return []
+    return [f"{taken} (if it is not one, pass {options.spell('header', False)})"]
 
 
 def columns_of(table: Table, top: Top) -> list[tuple[str, ...]]:
@@ -65,10 +98,34 @@ def full_rows(table: Table, top: Top) -> Ints:
     return table.firsts[top.first :][table.lengths[top.first :] == top.width]
 
 
-def find_top(table: Table, columns: Sequence[int | str] | None) -> Top:
+def find_top(table: Table, wanted: set[str], header: bool | None) -> Top:
+    """`wanted` holds the names that the user gave for columns, and `header` is the user's word."""
+    top = _guess_top(table, wanted)
+    if header is None or (header and top.first > top.titles):
+        return top
+    row = first_row(table, top.titles, header, top.width)
+    if not header:
+        return Top(row, None, row, top.width)
+    words = comment_above(table, row)
+    if len(words) == top.width and (top.header or is_numeric(table.sample[row][0])):
+        return Top(row, words, row, top.width)
+    return Top(row, table.sample[row], row + 1, top.width)
+
+
+def first_row(table: Table, titles: int, header: bool, width: int | None) -> int:
+    """The row that `header=` speaks of: it may be among those that look like titles."""
+    rows = [row for row in range(titles) if any(table.sample[row][1:])]
+    if not header:
+        return next((row for row in rows if width in (None, table.lengths[row])), titles)
+    # Between spaces, any title has several cells.
+    if rows and (table.separator != " " or is_numeric(table.sample[titles][0])):
+        return rows[-1]
+    return titles
+
+
+def _guess_top(table: Table, wanted: set[str]) -> Top:
     sample = table.sample
     width = Counter(map(len, reversed(sample))).most_common(1)[0][0]
-    wanted = {column for column in columns or () if isinstance(column, str)}
     for place, cells in enumerate(sample[:10]):
         below = sample[place + 1 : place + 2000]
         if place and not _is_title(sample[place - 1], below, 0):

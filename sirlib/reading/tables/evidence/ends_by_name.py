@@ -19,19 +19,19 @@ from sirlib.reading.tables.values import (
 _Columns = list[tuple[str, ...]]
 
 
-def aligned(table: Table, top: Top) -> tuple[Top, bool]:
-    """The header moved right if it is short because R gives row names none, and if it was short."""
+def aligned(table: Table, top: Top) -> Top:
+    """The header moved right if it is short because R gives row names none."""
     if top.header is None or len(top.header) >= top.width or top.width > 50:
-        return top, False
+        return top
     columns = columns_of(table, top)
     i, j = next(iter(names.end_pairs(top.header)), (0, 1))
     if len(top.header) < top.width - 1 or len(set(columns[0])) < len(columns[0]):
-        return top, True
+        return top
     here, there = (overlap(named_in(columns[i + k]), named_in(columns[j + k])) for k in (0, 1))
     row_names = there > here or (counts_up(columns[0]) and (there == here or len(columns[0]) > 4))
     if row_names and not measures(columns[j + 1]) and len(set(columns[j + 1])) > 1:
-        return replace(top, header=["", *top.header]), True
-    return top, True
+        return replace(top, header=["", *top.header])
+    return top
 
 
 def konect_kind(table: Table) -> str:
@@ -40,30 +40,24 @@ def konect_kind(table: Table) -> str:
     return words[1] if words[:1] == ["%"] and words[1:2] in (["sym"], ["asym"], ["bip"]) else ""
 
 
-def from_header(table: Table, top: Top) -> tuple[Ends, bool] | None:
-    """The ends, and whether the names leave no doubt."""
+def from_header(table: Table, top: Top) -> Ends | None:
     named = [pair for pair in names.end_pairs(top.header or []) if max(pair) < top.width]
     if not named or top.width == 2:
-        return (named[0], True) if named else None
+        return named[0] if named else None
     columns = columns_of(table, top)
     if not (pairs := [pair for pair in named if _fits(top, columns, pair)]):
         return None
     ends = pairs[0]
     if _is_interval(top, columns, ends) or top.name(ends[0]).lower() in ("origin", "a"):
-        ends = min(pairs)
-    return ends, ends == pairs[0] == min(pairs) and (ends == (0, 1) or _is_familiar(top, ends))
-
-
-def _is_familiar(top: Top, pair: Ends) -> bool:
-    """Not so price1 and price2, nor a and b."""
-    one, other = map(top.name, pair)
-    return names.is_role(one[:-1]) if one[:-1] == other[:-1] and one[:-1] else one.lower() != "a"
+        return min(pairs)
+    return ends
 
 
 def _fits(top: Top, columns: _Columns, pair: Ends) -> bool:
     """Whether the values bear out the names, or at least point to no other columns."""
     one, other = columns[pair[0]], columns[pair[1]]
-    if pair == (0, 1) or (_is_familiar(top, pair) and not (measures(one) and measures(other))):
+    familiar = names.are_ends(*map(top.name, pair))
+    if pair == (0, 1) or (familiar and not (measures(one) and measures(other))):
         return True
     rest = [k for k, column in enumerate(columns[:12]) if k not in pair and not measures(column)]
     if rest[:2] == [0, 1] and all(names.is_role(top.name(k)) for k in (0, 1)):

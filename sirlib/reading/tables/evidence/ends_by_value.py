@@ -2,22 +2,10 @@
 
 from itertools import combinations
 
-import numpy as np
-
-from sirlib import _arguments as check
-from sirlib.reading.options import Options
 from sirlib.reading.tables import names
 from sirlib.reading.tables.table import Table
 from sirlib.reading.tables.top import Ends, Top, columns_of, full_rows
-from sirlib.reading.tables.values import (
-    is_numeric,
-    loop_share,
-    measures,
-    named_in,
-    number,
-    overlap,
-    rises,
-)
+from sirlib.reading.tables.values import is_numeric, loop_share, measures, named_in, overlap, rises
 
 
 class Evidence:
@@ -64,42 +52,6 @@ class Evidence:
         linked = by_name and not self._loops[0, 1] and overlap(self._seen[0], self._seen[1]) > 0.2
         return (0, 1) if linked and not names.is_role(self._top.name(2)) else None
 
-    def likeliest_ends(self) -> Ends | None:
-        """The best guess, to be suggested and not taken."""
-
-        def score(pair: Ends) -> float:
-            i, j = pair
-            named = [self._top.name(place) for place in pair]
-            penalties = (
-                self._loops[pair] > 0,
-                j > i + 1,
-                i == 0 and self._top.width > 3 and rises(self._columns[0]),
-                *map(names.is_attribute, named),
-                not all(map(names.is_role, named)),
-                min(len(self._seen[i]), len(self._seen[j])) < 3,
-            )
-            shared = self._seen[i] & self._seen[j]
-            # Two scales from 1 to 3 overlap wholly, but that is little evidence.
-            alike = overlap(self._seen[i], self._seen[j]) * len(shared) / (len(shared) + 5)
-            if pair == (1, 2) and self._is_sorted_log():
-                alike = max(alike, 0.5)
-            return alike * 0.6 ** sum(penalties)
-
-        best = max(
-            (pair for pair, share in self._loops.items() if self._may_be_ends(pair, share)),
-            key=score,
-            default=None,
-        )
-        return best if best and score(best) else None
-
-    def _is_sorted_log(self) -> bool:
-        """A clock, and then two ids with the smaller first. The top rows may share few ids."""
-        clock, *ids = self._columns[:3]
-        if not rises(clock) or not all(is_numeric(cell) for column in ids for cell in column):
-            return False
-        small, large = (np.array(list(map(number, column))) for column in ids)
-        return bool((small < large).all() and large.min() <= 30 * small.max())
-
     def _may_be_ends(self, pair: Ends, loops: float) -> bool:
         """A table of all pairs has one loop for each vertex, and few others have many."""
         n, rows = len(self._seen[pair[0]] | self._seen[pair[1]]), len(self._columns[0])
@@ -122,7 +74,7 @@ class Evidence:
         table, top = self._table, self._top
         firsts = full_rows(table, top)
         for place in self._possible:
-            self._seen[place] = set(table.distinct(firsts + np.int32(place))[1])
+            self._seen[place] = set(table.distinct(firsts + place)[1])
 
     def _most_alike(self, most_loops: float) -> Ends | None:
         """The pair of columns that shares far more of its values than any other, if one does."""
@@ -133,35 +85,3 @@ class Evidence:
         }
         ranked = [*sorted(shares.values(), reverse=True), 0, 0]
         return max(shares, key=shares.__getitem__) if ranked[0] > 2 * ranked[1] else None
-
-    def _refers_to_ids(self, pair: Ends) -> bool:
-        """Whether a column such as infected_by names rows of the table, and is no small scale."""
-        named, name = self._seen[pair[1]], self._top.name(pair[1])
-        if pair[0] or names.is_attribute(name) or 2 * len(named & self._seen[0]) <= len(named):
-            return False
-        return names.is_role(name) or not all(x.isdecimal() and len(x) < 3 for x in named)
-
-    def refusal(self, other_kinds: list[str], options: Options) -> ValueError:
-        table, top = self._table, self._top
-        row = check.shown(top.header or table.sample[top.first])
-        problem = (
-            f"cannot tell which of the {top.width:,} columns hold the ends of the edges in {row}"
-        )
-        ask = "pass their names or positions from 0"
-        guess = self.likeliest_ends()
-        worded = not any(map(is_numeric, table.sample[top.first][:3]))
-        causes = [*other_kinds]
-        if table.separator == " " and worded:
-            causes.append("if labels have spaces in them, put each in double quotes, or use tabs")
-            even = len(self._columns[0]) == len(table.sample) - top.first
-            guess = (
-                guess if guess and even and (guess[1] - guess[0] == 1 or top.width == 3) else None
-            )
-        if self._lists_vertices():
-            causes.insert(0, "each row has its own vertex, so this may be a table of vertices")
-            guess = guess if guess and self._refers_to_ids(guess) else None
-        if guess:
-            ask += f", most likely {options.spell('columns', top.cite(*guess))}"
-        else:
-            ask += f" with {options.spell('columns')}"
-        return ValueError("; ".join([problem, ask, *causes]))

@@ -9,7 +9,7 @@ from sirlib.reading.tables import names
 from sirlib.reading.tables.evidence.grades import Grade
 from sirlib.reading.tables.readers.adjacency_list import AdjacencyList
 from sirlib.reading.tables.table import Table
-from sirlib.reading.tables.top import Rows, Top, find_top, recurs
+from sirlib.reading.tables.top import Rows, Top, find_top, first_row, recurs
 from sirlib.reading.tables.values import counts_up, is_numeric, is_unknown, items, measures
 
 _ROWS = 2000
@@ -40,7 +40,7 @@ def best_lists(table: Table, announced: bool, options: Options) -> Lists | None:
     plan = AdjacencyList(top, inner=_inner(table, top, 0, rows, bool(options.format)))
     if announced:
         return Lists(Grade.CERTAIN, plan)
-    return Lists(Grade.LIKELY if plan.inner else _grade(table, top, rows), plan)
+    return Lists(Grade.LIKELY if plan.inner else _grade(table, top, rows, options.header), plan)
 
 
 def _pick(row: list[str], columns: list[int]) -> list[str]:
@@ -56,7 +56,7 @@ def _has_own_rows(rows: Rows) -> bool:
 def _find_top(table: Table, options: Options) -> Top:
     """Rows may have any length, so titles and a header are the rows that name no vertex."""
     sample, place = table.sample, 0
-    wanted = {column for column in options.columns or () if isinstance(column, str)}
+    wanted = options.column_names
     width = max(map(len, sample))
     for row, cells in enumerate(sample[:10] if wanted else []):
         if wanted <= set(cells):
@@ -66,8 +66,12 @@ def _find_top(table: Table, options: Options) -> Top:
     filled = sum(map(bool, sample[place - 1]))
     above = sample[place - 1]
     titled = table.separator == " " and not (all(map(names.is_role, above)) or names.series(above))
-    if place and (filled > 1 or not above[0]) and not titled:
+    if place and (filled > 1 or not above[0]) and not titled and options.header is not False:
         return _headed(table, place - 1, width)
+    if options.header is not None:
+        place = first_row(table, place, options.header, None)
+    if options.header:
+        return _headed(table, place, width)
     return Top(place, None, place, width)
 
 
@@ -75,8 +79,9 @@ def _headed(table: Table, row: int, width: int) -> Top:
     """R gives its column of row names no name, which leaves the header one short."""
     header, data = table.sample[row], table.sample[row + 1 :]
     short = all(len(cells) == len(header) + 1 for cells in data) and len(header) > 2
-    row_names = short and bool(names.series(header) or counts_up([cells[0] for cells in data]))
-    return Top(row, [""] * row_names + header, row + 1, width)
+    if short and (names.series(header) or counts_up([cells[0] for cells in data])):
+        header = ["", *header]
+    return Top(row, header, row + 1, width)
 
 
 def _is_apart(table: Table, place: int) -> bool:
@@ -109,9 +114,7 @@ def _heads_among(table: Table, column: int, wanted: set[str]) -> set[str]:
     if len(table) == len(table.sample):
         return wanted & {as_integer(row[column]) for row in table.sample if len(row) > column}
     spellings = wanted | {label + ".0" for label in wanted}
-    cells, found = table.firsts[table.lengths > column] + column, set()
-    for start in range(0, cells.size, 2**18):
-        found |= spellings.intersection(table.texts(cells[start : start + 2**18]))
+    found = spellings.intersection(table.texts(table.firsts[table.lengths > column] + column))
     return {as_integer(visible(label)) for label in found}
 
 
@@ -208,11 +211,11 @@ def _inner_marks(rows: Rows) -> list[str]:
     return [mark for mark in ",;| " if mark in cells and mark not in heads]
 
 
-def _grade(table: Table, top: Top, rows: Rows) -> Grade:
+def _grade(table: Table, top: Top, rows: Rows, headed: bool | None) -> Grade:
     later = [cell for row in rows for cell in row[2:] if cell]
     if not later or len(rows) < 3 or measures(later) or not _is_simple(rows):
         return Grade.NONE
-    header = top.header or find_top(table, None).header or []
+    header = top.header or find_top(table, set(), headed).header or []
     if any(name and (names.is_measure(name) or names.is_attribute(name)) for name in header):
         return Grade.NONE
     if len(header) >= top.width and names.end_pairs(header):

@@ -70,14 +70,18 @@ def _is_heading(cells: list[str]) -> bool:
     return len(cells) > 3 and strength(cells[-1]) is None and are_labels(cells[:-1])
 
 
-def with_labels(table: Table, first: int, columns: range, labelled: bool) -> Matrix | None:
+def with_labels(table: Table, cut: Cut, headed: bool | None) -> Matrix | None:
+    """None if the cut leaves no proper labels, or contradicts the user's word on a header."""
+    first, columns, labelled = cut
     header = _header(table, first, columns, labelled)
     titles = first - (header is not None)
     if any(not _is_title(row) for row in table.sample[:titles]):
         return None
-    if header is None and table.separator != " ":  # as numpy.savetxt writes one
-        words = comment_above(table, first)
+    if header is None and table.separator != " " and headed is not False:
+        words = comment_above(table, first)  # as numpy.savetxt writes a header
         header = words if len(set(words)) == len(words) == len(columns) else None
+    if headed not in (None, header is not None):
+        return None
     row_labels = None
     if labelled:
         seen = [row[columns.start - 1] for row in table.sample[first:] if len(row) >= columns.start]

@@ -23,12 +23,12 @@ class Square(NamedTuple):
     by_order: bool = False  # whether rows were paired with columns against their labels
 
 
-def best_square(table: Table) -> Square | None:
+def best_square(table: Table, headed: bool | None) -> Square | None:
     """The best way to cut titles and labels from the table so that a square of numbers is left."""
     squares = [
-        _graded(table, matrix, entries)
+        _graded(table, matrix, entries, headed)
         for cut, entries in cuts(table, square=True)
-        if (matrix := with_labels(table, *cut))
+        if (matrix := with_labels(table, cut, headed))
     ]
     return max(squares, key=_preference, default=None)
 
@@ -37,12 +37,12 @@ def _preference(square: Square) -> tuple[int, bool, int]:
     return square.grade, square.matrix.header is not None, -square.matrix.titles
 
 
-def oblong(table: Table, insist: bool) -> Matrix | None:
+def oblong(table: Table, headed: bool | None, insist: bool) -> Matrix | None:
     """Entries that can only be a matrix's, though they do not make a square."""
     found = [
         matrix
         for cut, entries in cuts(table, square=False)
-        if (insist or _are_sparse(entries)) and (matrix := with_labels(table, *cut))
+        if (insist or _are_sparse(entries)) and (matrix := with_labels(table, cut, headed))
         if insist or _is_no_list(entries, matrix)
     ]
     return max(found, key=lambda m: (bool(m.header), bool(m.row_labels), -m.first), default=None)
@@ -63,7 +63,7 @@ def _are_sparse(entries: Floats) -> bool:
     return min(values.shape) > 4 and zeros[:2].min() > 0.3 and zeros.mean() > 0.3
 
 
-def _graded(table: Table, matrix: Matrix, entries: Floats) -> Square:
+def _graded(table: Table, matrix: Matrix, entries: Floats, headed: bool | None) -> Square:
     header, row_labels, n = matrix.header, matrix.row_labels, len(matrix.columns)
     entries = entries[: min(entries.shape), : min(entries.shape)]
     if names_ends(header):
@@ -76,7 +76,7 @@ def _graded(table: Table, matrix: Matrix, entries: Floats) -> Square:
     if not header or not row_labels:
         return Square(Grade.NONE if _holds_labels(table, matrix) else grade, positional)
     corner = table.sample[matrix.first - 1][: matrix.columns.start]
-    if all(map(is_numeric, header)) and len(table.sample[matrix.first - 1]) > n:
+    if not headed and all(map(is_numeric, header)) and len(table.sample[matrix.first - 1]) > n:
         # The labels could as well be the first row and column of a bare matrix.
         gaps = (np.nan_to_num(entries) == 0).sum() > len(entries)
         if is_numeric(corner[-1]) and not (gaps and n > 3 and rises(header)):

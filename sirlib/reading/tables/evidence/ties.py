@@ -37,12 +37,15 @@ def find_tie(table: Table, top: Top, ends: Ends, options: Options) -> tuple[int 
         ties = [named] if named in mixed else [k for k in mixed if alone or _is_flag(mixed[k])]
         if ties and _has_every_pair(table, firsts, ends, options):
             return _only(ties, top, ends, options), []
+    asked = top.weight_column(options)
     for column, found in mixed.items():
-        if (zeros := int((found == 0).sum())) and (
-            column == named or _is_flag(found) or zeros >= 0.3 * found.size
+        if (
+            asked in (None, column)
+            and (zeros := int((found == 0).sum()))
+            and (column == named or _is_flag(found) or zeros >= 0.3 * found.size)
         ):
             return None, [
-                f"kept {counted(zeros, 'row')} with 0 or false in column {top.cite(column)[0]!r} "
+                f"kept {counted(zeros, 'row')} with 0 or false in column {top.listed(column)} "
                 f"(if that means no edge, pass {_advice(top, ends, column, options)})"
             ]
     return None, []
@@ -107,9 +110,11 @@ def _only(candidates: list[int], top: Top, ends: Ends, options: Options) -> int:
         return candidates[0]
     if not candidates:
         raise ValueError("a table of pairs needs a column of ties, such as 0 and 1, and has none")
-    listed = " or ".join(repr(top.cite(column)[0]) for column in candidates)
+    pairs, columns = options.spell("format", "pairs"), options.spell("columns")
+    choice = f"{pairs}, with the two ends and the tie as {columns}"
+    if (asked := top.weight_column(options)) in candidates:
+        choice = _advice(top, ends, asked, options)
     raise ValueError(
-        f"this is a table of pairs, and column {listed} could say which are edges; choose one, as "
-        f"with {_advice(top, ends, candidates[0], options)}, or take every row with "
-        f"{options.spell('format', 'edgelist')}"
+        f"this is a table of pairs, and each of columns {top.listed(*candidates)} could say which "
+        f"are edges; pass {choice}, or take every row with {options.spell('format', 'edgelist')}"
     )

@@ -1,6 +1,7 @@
 """The reader for tables with a row for each vertex: adjacency lists and nomination tables."""
 
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from sirlib.reading.listing import Listing, code_notes, occurrences, without_ver
 from sirlib.reading.options import Options
 from sirlib.reading.tables.readers import doubts
 from sirlib.reading.tables.readers.vertices import data_rows, vertices_in
-from sirlib.reading.tables.table import Table, ramps
+from sirlib.reading.tables.table import Table
 from sirlib.reading.tables.top import Top
 from sirlib.reading.tables.values import items
 
@@ -25,7 +26,7 @@ class AdjacencyList:
     inner: str | None = None  # what separates neighbours that share a cell
 
     def read(self, table: Table, options: Options) -> Listing:
-        rows = data_rows(table, self.top)
+        rows = data_rows(table, self.top, options)
         if (short := rows[table.lengths[rows] <= self.head]).size:
             raise ValueError(
                 f"line {table.lines[short[0]]} names no vertex: {table.quote(short[0])}"
@@ -59,14 +60,10 @@ def _in_lists(
     table: Table, cells: Ints, columns: Ints, heads: int, inner: str, options: Options
 ) -> tuple[Vertices, Ints]:
     """The vertices, where cells after the first `heads` hold several, and the cell of each."""
-    codes, texts = table.distinct(cells[heads:])
-    lists = [items(text, inner) for text in texts]
-    sizes = np.array([len(labels) for labels in lists], dtype=int)
-    flat = np.array([label for labels in lists for label in labels], dtype=object)
-    places = np.repeat((np.cumsum(sizes) - sizes)[codes], sizes[codes]) + ramps(sizes[codes])
-    words = np.concatenate([np.array(table.texts(cells[:heads]), dtype=object), flat[places]])
-    origins = np.repeat(np.arange(cells.size), np.concatenate([np.ones(heads, int), sizes[codes]]))
-    numbers, spellings = pd.factorize(words)
+    lists = [[head] for head in table.texts(cells[:heads])]
+    lists += [items(text, inner) for text in table.texts(cells[heads:])]
+    origins = np.repeat(np.arange(cells.size), list(map(len, lists)))
+    numbers, spellings = pd.factorize(np.array(list(chain(*lists)), dtype=object))
     return identify(numbers, spellings.tolist(), columns[origins], options.missing), origins
 
 

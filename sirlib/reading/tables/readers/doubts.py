@@ -7,13 +7,14 @@ import numpy as np
 from sirlib import _arguments as check
 from sirlib._arguments import Floats, Ints
 from sirlib.model.conversion import counted
-from sirlib.reading.labels import NO_ONE, alike, is_code, likely_codes
+from sirlib.reading.labels import alike, is_code, likely_codes
 from sirlib.reading.listing import Listing, code_notes, occurrences
 from sirlib.reading.options import Options
 from sirlib.reading.tables import names
+from sirlib.reading.tables.evidence.ends_by_name import from_header, konect_kind
 from sirlib.reading.tables.table import Table
-from sirlib.reading.tables.top import Ends, Top
-from sirlib.reading.tables.values import counts_up, is_complete, is_numeric, items
+from sirlib.reading.tables.top import Ends, Top, columns_of
+from sirlib.reading.tables.values import counts_up, is_complete, is_numeric
 
 _ROUNDED = re.compile(r"E\+(?<=[0-9]E\+)(?:1[1-9]|[2-9][0-9])\0")
 _MARKS = ("#", "%", "//")
@@ -29,6 +30,29 @@ def rival(format: str, options: Options) -> str:
     return f"if {_KINDS[format]}, pass {options.spell('format', format)}"
 
 
+def of_columns(table: Table, top: Top, ends: Ends, tie: int | None, options: Options) -> list[str]:
+    """Which columns were used and which were not, unless the user's arguments settle that."""
+    settled = options.columns or konect_kind(table)
+    if top.width <= 2 or (settled and options.weights is not None):
+        return []
+    columns, weights = columns_of(table, top), top.weight_column(options)
+    blank = [k for k, cells in enumerate(columns) if not any(cells)]
+    unused = [k for k in range(top.width) if k not in (*ends, tie, weights, *blank)]
+    notes = []
+    if unused:
+        notes.append(f"ignored column{'s' if unused[1:] else ''} {top.listed(*unused)}")
+    named = from_header(table, top)
+    if settled or (not unused and (named or weights is not None)):
+        return notes
+    taken = f"took the ends from columns {top.listed(*ends)}"
+    if top.cite(*ends) == ends:
+        taken += ", counting from 0"
+    for end in ends:
+        if not named and len(columns[end]) > 3 and counts_up(columns[end]):
+            taken += f", though {top.listed(end)} only numbers the rows"
+    return [f"{taken} ({options.spell('columns')} or Graph.from_frame chooses others)", *notes]
+
+
 def of_rows(table: Table, top: Top, ends: Ends, listing: Listing, options: Options) -> list[str]:
     pairs, labels, *_ = listing
     # How often each vertex is in each column.
@@ -36,75 +60,51 @@ def of_rows(table: Table, top: Top, ends: Ends, listing: Listing, options: Optio
     codes = likely_codes(labels)
     if not counts.min(axis=0).any():  # with two kinds of label, a word among numbers is no code
         codes = list(filter(is_code, codes))
-    if "0" not in codes and _is_one_sided_zero(pairs, labels, counts, top.name(ends[0])):
-        codes.append("0")
+    own_rows = names.is_vertex(top.name(ends[0])) and counts[0].max() == 1
+    if own_rows and "0" in labels and "0" not in codes and not counts[0, labels.index("0")]:
+        codes.append("0")  # every other vertex has a row
     return [
         *code_notes(codes, options),
         *_of_first_row(table, top, listing, counts.sum(axis=0), options),
-        *_of_columns(top, ends, counts, options),
+        *_of_unshared_ends(top, ends, counts, options),
         *_of_comments(table, top, ends, labels),
-        *_of_joined_labels(top, ends, labels, options),
         *of_spelling(labels),
     ]
-
-
-def _is_one_sided_zero(pairs: Ints, labels: list[str], counts: Ints, name: str) -> bool:
-    """Whether 0 is common in one column alone, and not because the smaller end always comes so."""
-    if "0" not in labels:
-        return False
-    zero = labels.index("0")
-    first, second = counts[:, zero]
-    if names.is_vertex(name) and not first and counts[0].max() == 1:
-        return True  # every vertex has its own row, and 0 has none
-    named_by_others = names.is_role(name) and second > 1
-    if (first and second) or not (named_by_others or first + second >= max(counts.sum(0).max(), 3)):
-        return False
-    if not all(label.isdecimal() and len(label) < 19 for label in labels):
-        return False
-    numbers = np.array(labels, dtype=np.int64)[pairs[(pairs != NO_ONE).all(axis=1)]]
-    return bool((numbers[:, 0] < numbers[:, 1]).any() and (numbers[:, 0] > numbers[:, 1]).any())
 
 
 def _of_first_row(
     table: Table, top: Top, listing: Listing, degrees: Ints, options: Options
 ) -> list[str]:
     pairs, labels, *_ = listing
-    if top.header or len(labels) < 3 or pairs[0].tolist() != [0, 1]:
+    if top.header or options.header is not None or len(labels) < 3 or pairs[0].tolist() != [0, 1]:
         return []
     line, first = table.lines[top.first], labels[:2]
     alone = degrees[:2].tolist() == [1, 1]
-    if not any(map(is_numeric, first)):
-        named = names.end_pairs(first) and "".join(first).isalpha() and first[0] not in "aA"
-        if not (alone or named):
-            return []
-        as_header = options.spell("columns", tuple(first))
-        return [f"read line {line} as an edge (if it is a header, pass {as_header})"]
     if first[1] == str(len(pairs) - 1) and first[0].isdecimal() and len(pairs) > 3:
         n = int(first[0][:19])
         if len(labels) - 2 <= n and (degrees[1] == 1 or n <= 2 * len(labels)):
             return [f"read line {line} as an edge (if it gives the graph's size, start it with #)"]
-    numbering = first[0] == "0" and counts_up(table.sample[top.first]) and table.separator != " "
-    # In a path or a tree, 0 is a leaf as a matter of course.
-    if numbering and degrees[0] == 1 and len(pairs) > 3 and (alone or len(pairs) >= len(labels)):
-        return [f"read line {line} as an edge (if it numbers the columns, start it with #)"]
-    return []
+    doubtful = False
+    if not any(map(is_numeric, first)):
+        named = names.end_pairs(first) and "".join(first).isalpha() and first[0] not in "aA"
+        doubtful = alone or bool(named)
+    elif first[0] == "0" and counts_up(table.sample[top.first]) and table.separator != " ":
+        # pandas numbers its columns so. In a path or a tree, 0 is a leaf as a matter of course.
+        doubtful = degrees[0] == 1 and len(pairs) > 3 and (alone or len(pairs) >= len(labels))
+    if not doubtful or konect_kind(table):
+        return []
+    remedy = options.spell("header", True)
+    return [f"read line {line} as an edge (if it is a header, pass {remedy})"]
 
 
-def _of_columns(top: Top, ends: Ends, counts: Ints, options: Options) -> list[str]:
+def _of_unshared_ends(top: Top, ends: Ends, counts: Ints, options: Options) -> list[str]:
     """A table of people has the shape of an edge list."""
-    header = [top.name(column) for column in ends]
-    if options.columns or options.format or counts[0].sum() < 2 or names.end_pairs(header):
+    if options.columns or options.format or names.end_pairs([top.name(k) for k in ends]):
         return []
-    unshared = not counts.min(axis=0).any() and np.count_nonzero(counts[0]) > 1
-    few_values = 3 * np.count_nonzero(counts[1]) <= counts[1].sum()
-    categories = names.is_vertex(header[0]) and not names.is_role(header[1]) and few_values
-    attribute = names.is_attribute(header[1]) and not names.is_attribute(header[0])
-    described = counts[0].max() == 1 and (attribute or categories)
-    if not unshared and not described:
+    if counts.min(axis=0).any() or np.count_nonzero(counts[0]) < 2:
         return []
-    cause = "the two columns share no value" if unshared else f"each row has one {header[1]!r}"
     return [
-        f"{cause}, so this may be a table of vertices and not of edges "
+        "the two columns share no value, so this may be a table of vertices and not of edges "
         f"({rival('edgelist', options)})"
     ]
 
@@ -122,21 +122,6 @@ def _of_comments(table: Table, top: Top, ends: Ends, labels: list[str]) -> list[
                 f"skipped comments that look like edges, from line {line} (put a label that starts "
                 "with # or % in double quotes)"
             ]
-    return []
-
-
-def _of_joined_labels(top: Top, ends: Ends, labels: list[str], options: Options) -> list[str]:
-    joined = "".join(labels)
-    marks = [mark for mark in ",;|" if mark in joined]
-    known = set(labels) if marks else set()
-    for mark in marks:
-        for label in labels:
-            if mark in label and known.issuperset(items(label, mark)):
-                columns = options.spell("columns", top.cite(*ends))
-                return [
-                    f"kept {check.shown(label)} as one vertex (if it lists several, pass "
-                    f"{options.spell('format', 'adjlist')} and {columns})"
-                ]
     return []
 
 

@@ -1,14 +1,17 @@
 """Readers for tables with a row for each pair: edge lists, and tables of pairs with their ties."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from sirlib._arguments import Ints
 from sirlib.model.conversion import counted
 from sirlib.reading.labels import NO_ONE, as_integer, likely_codes
 from sirlib.reading.listing import Listing
 from sirlib.reading.options import Options
+from sirlib.reading.tables.evidence.ends_by_name import konect_kind
 from sirlib.reading.tables.readers import doubts
 from sirlib.reading.tables.readers.vertices import data_rows, vertices_in
 from sirlib.reading.tables.readers.weight_columns import ignored, with_weights
@@ -25,7 +28,7 @@ class EdgeList:
     ends: Ends
 
     def read(self, table: Table, options: Options) -> Listing:
-        rows = data_rows(table, self.top)
+        rows = data_rows(table, self.top, options)
         listing = _read_rows(table, self.top, self.ends, rows, options)
         if self.top.width > 2 or table.edge_data:
             listing.notes.extend(ignored(table, self.top, self.ends, options))
@@ -42,7 +45,7 @@ class Pairs:
     tie: int
 
     def read(self, table: Table, options: Options) -> Listing:
-        rows, column = data_rows(table, self.top), repr(self.top.cite(self.tie)[0])
+        rows, column = data_rows(table, self.top, options), self.top.listed(self.tie)
         given = table.lengths[rows] > self.tie
         cells, values = table.firsts[rows[given]] + self.tie, np.full(rows.size, np.nan)
         values[given] = strengths(table, cells, options.missing)
@@ -58,10 +61,10 @@ class Pairs:
             joined = values != 0  # so that an unknown weight is refused
         if not joined.all():
             zero = "0 or unknown" if np.isnan(values).any() or options.missing else "0"
-            undo = f" ({options.spell('format', 'edgelist')} keeps them)" * (not options.format)
+            undo = f" ({options.spell('format', 'edgelist')} keeps them)"
             notes.append(
                 f"took {counted(int((~joined).sum()), 'pair')} with {zero} in column {column} "
-                f"as no edge{undo}"
+                f"as no edge{'' if options.format else undo}"
             )
         notes += doubts.of_strengths(values[joined], options)
         if self.top.width > 3 or (values[joined] != 1).any():
@@ -93,16 +96,46 @@ def _read_rows(table: Table, top: Top, ends: Ends, rows: Ints, options: Options)
     pairs = numbers.reshape(-1, 2)
     pairs[lone, 1] = NO_ONE
     if "" in labels:
-        row = rows[(pairs == labels.index("")).any(axis=1).argmax()]
-        raise ValueError(
-            f"line {table.lines[row]} lacks an end of its edge: {table.quote(row)}; if a blank "
-            f"means no one, pass {options.also_missing([''])}"
-            + "; if it repeats the cell above, fill it in" * bool(row > top.first)
-            + "".join(f"; {hint}" for hint in _list_hint(options) if top.width > 2)
-        )
+        raise _blank_end(table, top, rows, pairs, labels, options)
     listing = Listing(pairs, labels, notes + spelling_notes)
+    if konect_kind(table) == "bip" and not options.columns:
+        return _with_modes_apart(listing, options)
     listing.notes.extend(doubts.of_rows(table, top, ends, listing, options))
     return listing
+
+
+def _blank_end(
+    table: Table, top: Top, rows: Ints, pairs: Ints, labels: list[str], options: Options
+) -> ValueError:
+    blank = labels.index("")
+    row = rows[(pairs == blank).any(axis=1).argmax()]
+    parts = [f"line {table.lines[row]} lacks an end of its edge: {table.quote(row)}"]
+    unseen = [labels[end] for end in set(pairs[-1]) - {NO_ONE} if end not in pairs[:-1]]
+    if row == rows[-1] and top.width > 2:
+        parts.append(f"if it is a row of totals, pass {options.also_missing(sorted(unseen))}")
+    parts.append(f"if a blank means no one, pass {options.also_missing([''])}")
+    if row > top.first:
+        parts.append("if it repeats the cell above, fill it in")
+    if top.width > 2:
+        parts += _list_hint(options)
+    return ValueError("; ".join(parts))
+
+
+def _with_modes_apart(listing: Listing, options: Options) -> Listing:
+    """KONECT numbers each mode from 1. As in Pajek, the second is to follow the first."""
+    pairs, labels, notes, _ = listing
+    if not all(re.fullmatch("[1-9][0-9]{0,17}", label) for label in labels):
+        raise ValueError(
+            "a bipartite KONECT file numbers the vertices of each mode from 1; to take the labels "
+            f"as they stand, pass {options.spell('columns', (0, 1))}"
+        )
+    numbers = np.array([*labels, 0], dtype=np.int64)[pairs]  # NO_ONE finds the 0
+    first_mode = numbers[:, 0].max()
+    numbers[:, 1] += first_mode
+    present = pairs != NO_ONE
+    pairs[present], vertices = pd.factorize(numbers[present], sort=True)
+    note = f"kept the two modes apart, by adding {first_mode} to each number in the second column"
+    return Listing(pairs, list(map(str, vertices)), [*notes, note])
 
 
 def _list_hint(options: Options) -> list[str]:
@@ -134,7 +167,8 @@ def _check_lengths(table: Table, top: Top, ends: Ends, rows: Ints, options: Opti
         raise ValueError("; ".join([problem, *causes]))
     if not (odd := rows[uneven & ~lone]).size:
         return []
-    return [
+    note = (
         f"read the first two fields of {counted(odd.size, 'line')} of another length, from line "
-        f"{table.lines[odd[0]]}" + f" ({', and '.join(causes)})" * bool(causes)
-    ]
+        f"{table.lines[odd[0]]}"
+    )
+    return [f"{note} ({', and '.join(causes)})" if causes else note]

@@ -62,7 +62,11 @@ class Matrix:
             notes.append(f"took {counted(unknown, 'unknown value')}, such as NA, as no edge")
         notes += doubts.of_strengths(values[rows != columns], options) + code_notes(codes, options)
         notes += doubts.of_completeness(listing, options)
-        return listing._replace(notes=notes + listing.notes)
+        notes += listing.notes
+        advice = ignored_weights(options.spell("weights", "weight"))
+        if advice in notes and (unknown or (values < 0).any()):  # they would be refused as weights
+            notes[notes.index(advice)] = "ignored weights"
+        return listing._replace(notes=notes)
 
     def _entries(self, table: Table, options: Options) -> tuple[Ints, Ints, Floats, int]:
         """The rows, columns and values of those that are not 0, and the number of unknown ones."""

@@ -8,12 +8,15 @@ from sirlib.reading.labels import Vertices, identify, visible
 from sirlib.reading.options import Options
 from sirlib.reading.tables.table import Table
 from sirlib.reading.tables.top import Top
+from sirlib.reading.tables.values import is_numeric
 
 
-def data_rows(table: Table, top: Top) -> Ints:
+def data_rows(table: Table, top: Top, options: Options) -> Ints:
     """All rows below the top, but for the header where files were joined end to end."""
     rows = np.arange(top.first, len(table), dtype=np.int32)
-    if top.first > top.titles:
+    # Below a header of numbers, the same numbers may well be an edge.
+    numbered = options.header and all(is_numeric(x[0]) for x in table.sample[top.titles :][:2])
+    if top.first > top.titles and not numbered:
         header = table.row(top.titles)
         same = rows[table.lengths[rows] == len(header)]
         for column, name in enumerate(header[:4]):

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sirlib._arguments import Floats, Ints
+from sirlib.model.conversion import ignored_weights
 from sirlib.reading.decoding import lines_of
 from sirlib.reading.listing import Listing
 from sirlib.reading.options import Options
@@ -13,7 +14,7 @@ from sirlib.reading.tables import names
 from sirlib.reading.tables.evidence.ends_by_name import konect_kind
 from sirlib.reading.tables.table import Table
 from sirlib.reading.tables.top import Ends, Top, columns_of
-from sirlib.reading.tables.values import is_numeric, rises
+from sirlib.reading.tables.values import is_numeric
 from sirlib.reading.weights import COUNT, count_notes, parse_weights
 
 _NESTED = re.compile(r"\{[^{}]*\}")
@@ -47,54 +48,54 @@ def with_weights(
         return listing
     else:
         column = _column(table, top, ends, options)
-        _check_lengths(table, top, rows)
+        _check_lengths(table, top, rows, column)
         weights, notes = _from_column(table, rows, column, options)
         notes += count_notes("column", options)
     return listing._replace(notes=listing.notes + notes, weights=weights)
 
 
 def ignored(table: Table, top: Top, ends: Ends, options: Options) -> list[str]:
-    """The note on extra columns, if no weights were asked for."""
+    """The note on weights that the file seems to have, if none were asked for."""
     if options.weights is not None:
         return []
-    likely = _likely(table, top, ends)
-    remedy = f"pass {options.spell('weights', likely)}"
-    if likely is None:
-        remedy = f"name their column with {options.spell('weights')}"
-    return [f"ignored weights and other extra columns (to use weights, {remedy})"]
-
-
-def _likely(table: Table, top: Top, ends: Ends) -> int | str | None:
-    """Where the weights seem to be."""
     if keys := _keys(table):
-        return next((key for key in keys if names.tie_rank(key) or _AMOUNT.search(key)), None)
+        if key := next(filter(_names_weights, keys), None):
+            return [ignored_weights(options.spell("weights", key))]
+        return [f"ignored the edges' attributes ({options.spell('weights')} takes one as weights)"]
     columns = columns_of(table, top)
-    numeric = [
-        k for k, cells in enumerate(columns) if k not in ends and all(map(is_numeric, cells[:200]))
+    usable = [
+        k
+        for k, cells in enumerate(columns)
+        if k not in ends and all(is_numeric(cell) and cell[0] != "-" for cell in cells)
     ]
-    named = [k for k in numeric if names.tie_rank(top.name(k)) or _AMOUNT.search(top.name(k))]
-    third = not top.header and numeric[:1] == [2] and (top.width == 3 or konect_kind(table))
-    if named or (third and not (len(columns[2]) > 20 and rises(columns[2]))):
-        return top.cite((named or numeric)[0])[0]
-    return None
+    if named := [k for k in usable if _names_weights(top.name(k))]:
+        return [ignored_weights(options.spell("weights", top.cite(named[0])[0]))]
+    if not top.header and 2 in usable and (top.width == 3 or konect_kind(table)):
+        return [f"ignored weights (if column 2 holds them, pass {options.spell('weights', 2)})"]
+    return []
+
+
+def _names_weights(name: str) -> bool:
+    return bool(names.tie_rank(name) or _AMOUNT.search(name))
 
 
 def _column(table: Table, top: Top, ends: Ends, options: Options) -> int:
-    wanted, header = options.weights, top.header or []
-    column = (
-        header.index(wanted) if isinstance(wanted, str) and header.count(wanted) == 1 else wanted
-    )
+    wanted, column = options.weights, top.weight_column(options)
     others = [
         k for k in range(max(top.width, int(table.lengths[top.first :].max()))) if k not in ends
     ]
-    if isinstance(column, int) and column in others:
+    if column is not None and column in others:
         return column
     choices: list[int | str] = [*_keys(table)] or [top.cite(k)[0] for k in others[:12]]
-    listed = "".join(f"{choice!r}, " for choice in dict.fromkeys(choices) if choice != COUNT)
-    raise ValueError(
-        f"{options.name('weights')} must be {f'one of {listed}or ' * bool(listed)}{COUNT!r} for "
-        f"the number of repeats, got {wanted!r}" + ", which holds an end" * (column in ends)
-    )
+    rule = f"{COUNT!r} for the number of repeats"
+    if listed := [repr(choice) for choice in dict.fromkeys(choices) if choice != COUNT]:
+        rule = f"one of {', '.join(listed)}, or {rule}"
+    problem = f"{options.name('weights')} must be {rule}, got {wanted!r}"
+    if column in ends:
+        problem += ", which holds an end"
+    elif column is None and options.header is False:
+        problem += f"; with {options.spell('header', False)} the columns have no names"
+    raise ValueError(problem)
 
 
 def _from_column(
@@ -107,7 +108,7 @@ def _from_column(
     # A row that names one vertex and no one else needs no weight.
     codes[table.lengths[rows] == 1] = len(texts) + 1
     return parse_weights(
-        [*texts, *["", "0"] * (not given.all())],
+        texts if given.all() else [*texts, "", "0"],
         codes,
         lambda k: f"line {table.lines[rows[k]]}",
         options,
@@ -115,9 +116,9 @@ def _from_column(
     )
 
 
-def _check_lengths(table: Table, top: Top, rows: Ints) -> None:
+def _check_lengths(table: Table, top: Top, rows: Ints, column: int) -> None:
     """An extra field shifts those after it, and so does a blank one between spaces."""
-    width, lengths = len(top.header or []) or top.width, table.lengths[rows]
+    width, lengths = len(top.header or []) or max(top.width, column + 1), table.lengths[rows]
     trailing = table.sizes(table.firsts[rows] + lengths - 1) == 0
     shifted = (lengths - trailing > width) | (
         (table.separator == " ") & (lengths > 2) & (lengths < width)
