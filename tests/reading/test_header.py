@@ -36,7 +36,7 @@ def test_a_comment_may_be_the_header(read, comment):
 
 
 def test_a_long_line_of_words_above_numbers_is_the_header_and_is_shown(read):
-    assert read("one end other end\n1 2\n2 3\n3 4\n", header=True) == PATH
+    assert read("this one that one\n1 2\n2 3\n3 4\n", header=True) == PATH
     assert "took line 1 for a header" in read.notice
 
 
