@@ -73,11 +73,10 @@ def simulate(
         Also record who infected whom and when. This needs the graph method.
     workers
         The number of threads, by default one a core as far as memory allows. With an
-        `executor`, the number of its workers, each of which then gets up to four batches of runs.
+        `executor`, the number of its workers.
     executor
         Any `concurrent.futures` executor, such as a Dask client's ``get_executor()``. The results
-        are the same as without it. Unless `workers` is given, it gets up to 256 batches of runs,
-        and as few as 8 if more would send it over 250 MB of copies of a graph.
+        are the same as without it. :ref:`clusters` says how the runs are divided.
     progress
         Show a progress bar. By default one appears after two seconds in a terminal or notebook.
 
