@@ -84,14 +84,34 @@ def follow(
 
 
 def follow_in_steps(
-    what: str, slope: Slope, span: tuple[float, float], start: Floats, **options: Any
-) -> Iterator[Any]:
-    """A DOP853 solver after each of its steps, for a state too large to keep at every time."""
-    solver = scipy.integrate.DOP853(_limited(what, slope), span[0], start, span[1], **options)
+    what: str, slope: Slope, span: tuple[float, float], start: ArrayLike, method: str = "DOP853",
+    **options: Any,
+) -> Iterator[Any]:  # fmt: skip
+    """The solver after each of its steps, for a state too large to keep at every time."""
+    kind = getattr(scipy.integrate, method)
+    solver = kind(_limited(what, slope), span[0], start, span[1], **options)
     while solver.status == "running":
         if (message := solver.step()) or not np.isfinite(solver.y).all():
             raise SolverFailure(what, solver.t, message or "the solution is not finite")
         yield solver
+
+
+def follow_while(
+    what: str, slope: Slope, span: tuple[float, float], start: ArrayLike,
+    unfinished: Callable[[Floats], bool], **options: Any,
+) -> Any:  # fmt: skip
+    """LSODA's solution as a function of time, up to `t_max`, where a step first ends finished.
+
+    For a few unknowns, an event of `follow` would cost a third as much again.
+    """
+    pieces = {}
+    with _LSODA_IN_USE:
+        for solver in follow_in_steps(what, slope, span, start, "LSODA", **options):
+            if solver.t > solver.t_old:
+                pieces[solver.t] = solver.dense_output()
+            if not unfinished(solver.y):
+                break
+    return scipy.integrate.OdeSolution([span[0], *pieces], [*pieces.values()], alt_segment=True)
 
 
 def integrate(

@@ -22,21 +22,26 @@ _THRESHOLD = 1 + 1e-12  # so that rounding cannot make a critical model supercri
 _CHUNK = 2**22
 
 
-def _weighted(function: Callable[..., Any], u: Any, powers: Floats, weights: Floats) -> Any:
-    """The sum of weights * function(powers * log(1 - u)), for each u."""
+def log_theta(u: Any) -> Any:
+    """log(1 - u), kept finite so that θ to the power 0 is 1."""
     if isinstance(u, float):
-        log_theta = math.log1p(-max(u, 0)) if u < 1 else -750.0
-        return float(function(log_theta * powers) @ weights)
+        return math.log1p(-max(u, 0)) if u < 1 else -750.0
     with np.errstate(divide="ignore"):
-        logs = np.maximum(np.log1p(-np.clip(u, 0, 1)), -750).ravel()
-    parts = np.array_split(logs, logs.size * powers.size // _CHUNK + 1)
-    sums = [function(np.multiply.outer(part, powers)) @ weights for part in parts]
-    return np.concatenate(sums).reshape(np.shape(u))
+        return np.maximum(np.log1p(-np.clip(u, 0, 1)), -750)
+
+
+def sum_over_degrees(function: Callable[..., Any], logs: Any, k: Floats, weights: Floats) -> Any:
+    """Σ weights * function(k * log), for a number `logs` or for each entry of an array."""
+    if isinstance(logs, float):
+        return float(function(logs * k) @ weights)
+    parts = np.array_split(logs.ravel(), logs.size * k.size // _CHUNK + 1)
+    sums = [function(np.multiply.outer(part, k)) @ weights for part in parts]
+    return np.concatenate(sums).reshape(logs.shape)
 
 
 def share_infected(u: Any, edges: Floats, weights: Floats) -> Any:
     """The weight of vertices infected, if each of their `edges` transmits with probability u."""
-    return -_weighted(np.expm1, u, edges, weights)
+    return -sum_over_degrees(np.expm1, log_theta(u), edges, weights)
 
 
 def falling(degrees: Floats, order: int) -> Floats:
@@ -80,7 +85,7 @@ class Outbreak:
     def v_S(self, u: Any, order: int = 0) -> Any:
         """v_S(θ) = Σ s_k θ^k, the share still susceptible, or a derivative, at θ = 1 - u."""
         weights = falling(self.degrees, order) * self.susceptible
-        return _weighted(np.exp, u, np.maximum(self.degrees - order, 0), weights)
+        return sum_over_degrees(np.exp, log_theta(u), np.maximum(self.degrees - order, 0), weights)
 
     def new_cases(self, u: Any) -> Any:
         """v_S(1) - v_S(1 - u)."""
@@ -96,14 +101,16 @@ class Outbreak:
 
     def neighbour_susceptible(self, u: Any) -> Any:
         """θ p_S = v_S'(θ) / μ, the chance that a neighbour's other edges leave it susceptible."""
-        return _weighted(np.exp, u, self.excess_degrees, self.first_p_S_by_degree)
+        return sum_over_degrees(np.exp, log_theta(u), self.excess_degrees, self.first_p_S_by_degree)
 
     def A(self, u: Any) -> Any:
         """v_S''(θ) / μ, the slope of `neighbour_infected`. At the start and at the end it is the
         mean number of susceptible neighbours of a new case, the A and A* of :ref:`phases`.
         """
         powers = np.maximum(self.excess_degrees - 1, 0)
-        return _weighted(np.exp, u, powers, self.excess_degrees * self.first_p_S_by_degree)
+        return sum_over_degrees(
+            np.exp, log_theta(u), powers, self.excess_degrees * self.first_p_S_by_degree
+        )
 
     @property
     def sharpness(self) -> float:

@@ -130,6 +130,16 @@ def noise_doubt(outbreak: Outbreak, n: int) -> str:
     return _out_of_range(outbreak, n, lines=7, window=2)
 
 
+def lost_digits(outbreak: Outbreak) -> str:
+    """Variances peak near 1 / p_I, and rounding leaves about 1e-16 of that for ever."""
+    if not (outbreak.supercritical and 0 < outbreak.first_p_I < 1e-11):
+        return ""
+    return (
+        f"only {outbreak.first_p_I:.2g} of the half-edges start infective, so rounding may swamp "
+        "the values after the peak. Use a larger share, or final_size_variance"
+    )
+
+
 def variance_doubt(outbreak: Outbreak, n: int) -> str:
     """For the final size's variance, which even a rare failure to take off would swamp."""
     return _out_of_range(outbreak, n, lines=max(7, math.log1p(10 * n * outbreak.size)), window=60)

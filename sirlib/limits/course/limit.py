@@ -1,15 +1,14 @@
 """The deterministic course of an epidemic."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from sirlib import _arguments as check
 from sirlib._arguments import Floats
-from sirlib._numerics import follow, unit_root, until
+from sirlib._numerics import unit_root
 from sirlib.limits import ranges
+from sirlib.limits.course.flow import Flow
 from sirlib.limits.course.renewal import solve_renewal, waves
 from sirlib.limits.outbreak import Outbreak
 from sirlib.model.epidemics import Epidemic
@@ -75,21 +74,20 @@ def course_of(outbreak: Outbreak, times: ArrayLike, s0: float | None = None) -> 
     if not isinstance(transmission, InTime):
         u, theta_p_I, I = _solve_generations(outbreak, grid, u0)
     elif transmission.is_markov:
-        beta, rho = transmission.markov_rates("limit")
-        u, theta_p_I, I = _solve_markov(outbreak, beta, rho, grid, u0)
+        u, theta_p_I, I = _solve_markov(outbreak, grid, u0)
     else:
         u, theta_p_I, I, E = solve_renewal(outbreak, transmission, grid, u0)
     theta, mu = np.clip(1 - u, 0, 1), outbreak.mean_degree
-    S, unreached = outbreak.v_S(u), outbreak.neighbour_susceptible(u)
+    S, theta_p_S = outbreak.v_S(u), outbreak.neighbour_susceptible(u)
     theta_p_I, I = np.maximum(theta_p_I, 0), np.maximum(I, 0)
     R = outbreak.immune.sum() + outbreak.infected.sum() + outbreak.new_cases(u) - I - E
     columns = {"S": S, "E": np.maximum(E, 0)} if transmission.latent else {"S": S}
     columns |= {"I": I, "R": np.maximum(R, 0), "theta": theta}
-    columns |= {"SI": mu * unreached * theta_p_I, "SS": mu * unreached**2}
+    columns |= {"SI": mu * theta_p_S * theta_p_I, "SS": mu * theta_p_S**2}
     if timed and not (transmission.latent or transmission.weights):
         theta_p_R = outbreak.first_p_R + outbreak.neighbour_infected(u) - u - theta_p_I
-        ends = {"S": unreached, "I": theta_p_I, "R": np.maximum(theta_p_R, 0)}
-        columns |= {f"free_{state}": mu * theta * share for state, share in ends.items()}
+        shares = {"S": theta_p_S, "I": theta_p_I, "R": np.maximum(theta_p_R, 0)}
+        columns |= {f"free_{state}": mu * theta * share for state, share in shares.items()}
     return pd.DataFrame(columns, index=pd.Index(grid, name="time"))
 
 
@@ -116,78 +114,30 @@ def _u_at_time_0(outbreak: Outbreak, s0: float | None) -> float:
     return unit_root(lambda u: 1 - outbreak.new_cases(u) / (first - s0))
 
 
-def _solve_markov(
-    outbreak: Outbreak, beta: float, rho: float, times: Floats, u0: float
-) -> tuple[Floats, Floats, Floats]:
-    """u, the share of half-edges that are infective and have not transmitted, and I.
-
-    That share is the book's θ p_I. The equation of :ref:`large-numbers` is solved for the
-    `exposure` u / β, which stays meaningful as β falls to 0:
-
-        d exposure / dt = θ p_I = reached(u) - (β + ρ) exposure,    dI / dt = β SI - ρ I.
-    """
-    # A major outbreak from a few cases is one from a vanishing share of edges, shifted in time.
-    seed = 1e-20 * u0
-
-    def theta_p_I(exposure: Any) -> Any:
-        return seed + outbreak.neighbour_infected(beta * exposure) - (beta + rho) * exposure
-
-    def slope(_: float, state: Floats) -> list[float]:
-        exposure, I = state.tolist()
-        ends = theta_p_I(exposure)
-        SI = outbreak.mean_degree * ends * outbreak.neighbour_susceptible(beta * exposure)
-        return [ends, beta * SI - rho * I]
-
-    def jacobian(_: float, state: Floats) -> list[list[float]]:
-        """Its decaying part: told of explosive growth, the solver stalls at the start."""
-        growth = beta * outbreak.A(beta * float(state[0])) - beta - rho
-        return [[min(growth, 0), 0], [0, -rho]]
-
-    def anchored(_: float, state: Floats) -> float:
-        return beta * state[0] - u0
-
-    @until
-    def spent(_: float, state: Floats) -> float:
-        """Past this point the slope is rounding error, on which the solver would crawl."""
-        return theta_p_I(float(state[0])) - 1e-13 * pace * state[0] + 1e-300
-
-    pace = (beta + rho) or 1
-    smallest = 1e-13 * ((seed + outbreak.first_p_I) or 1) / pace
-    start = [0, outbreak.infected.sum()]
-    options: dict[str, Any] = {"rtol": 1e-12, "atol": [smallest, 1e-15], "jac": jacobian}
-    # With infinite variance the start is as steep as the largest degrees make it.
-    options["first_step"] = 1e-6 / (pace + beta * outbreak.A(beta * smallest))
-    # From a few cases, time 0 is known only once the solution has passed the u0.
-    end = 1e18 / pace if u0 else max(times[-1], 1 / pace)
-    events = [spent, anchored] if u0 else [spent]
-    solution = follow(
-        "the limit", slope, (0, end), start, "LSODA",
-        must_stop=u0 > 0, dense_output=True, events=events, **options,
-    )  # fmt: skip
+def _solve_markov(outbreak: Outbreak, times: Floats, u0: float) -> tuple[Floats, Floats, Floats]:
+    """u, θ p_I and I."""
     if u0:
-        times = np.maximum(times + solution.t_events[1][0], 0)
-    followed = np.minimum(times, solution.t[-1])
-    exposure, I = np.where(times > 0, solution.sol(followed), np.reshape(start, (2, 1)))
-    staying = np.exp(-rho * (times - followed))
-    return beta * exposure, theta_p_I(exposure) * staying, I * staying
+        flow = Flow.of(outbreak, seed=1e-20 * u0)
+        times = times + flow.time_when(lambda state: u0 - state.u)
+    else:
+        flow = Flow.of(outbreak, horizon=times[-1])
+    return flow.over(times)
 
 
 def _solve_generations(
     outbreak: Outbreak, times: Floats, u0: float
 ) -> tuple[Floats, Floats, Floats]:
     """As `_solve_markov`, for Reed–Frost."""
-    p, later, earlier = outbreak.psi, [u0], [u0]
-    while len(later) <= times[-1] and (u := p * outbreak.neighbour_infected(later[-1])) > later[-1]:
+    p, infected, later, earlier = outbreak.psi, outbreak.neighbour_infected, [u0], [u0]
+    while len(later) <= times[-1] and (u := p * infected(later[-1])) > later[-1]:
         later.append(u)
     while u0 and len(earlier) <= 1 - times[0] and earlier[-1] > 1e-30:
-        earlier.append(unit_root(lambda u: 1 - p * outbreak.neighbour_infected(u) / earlier[-1]))
+        earlier.append(unit_root(lambda u: 1 - p * infected(u) / earlier[-1]))
     values, generations = earlier[:0:-1] + later, np.arange(1 - len(earlier), len(later))
     now, before = (np.interp(t, generations, values) for t in (times, times - 1))
-    first = (times == 0) & (u0 == 0)
-    return (
-        now,
-        outbreak.neighbour_infected(now)
-        - outbreak.neighbour_infected(before)
-        + first * outbreak.first_p_I,
-        outbreak.new_cases(now) - outbreak.new_cases(before) + first * outbreak.infected.sum(),
-    )
+    theta_p_I = infected(now) - infected(before)
+    I = outbreak.new_cases(now) - outbreak.new_cases(before)
+    if not u0:
+        theta_p_I[times == 0] += outbreak.first_p_I
+        I[times == 0] += outbreak.infected.sum()
+    return now, theta_p_I, I

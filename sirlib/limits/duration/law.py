@@ -6,7 +6,6 @@ ends when the last of many nearly independent chains of infection has died.
 """
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -17,6 +16,7 @@ from sirlib._arguments import Floats
 from sirlib._numerics import follow, until
 from sirlib.limits import ranges
 from sirlib.limits.branching.survival import any_line_survives, chance_of_major, index_laws
+from sirlib.limits.course.flow import Flow, State
 from sirlib.limits.duration.rates import phase_rate
 from sirlib.limits.fluctuations.tilting import tilt
 from sirlib.limits.outbreak import Outbreak
@@ -186,45 +186,11 @@ def _martingale_limit(
     return -alpha * atoms[used] - math.log(first), weights[used] / weights[used].sum()
 
 
-def _deterministic_course(
-    outbreak: Outbreak, beta: float, rho: float, seed: float, strong: bool, n: int
-) -> tuple[float, Callable[[Floats], Floats]]:
-    """When the outbreak is surely over, and three shares by time, accurate however small they get:
-    SI, I, and the susceptibles that have an SI edge.
-
-    The equations are those of `limit`. To keep its digits, θ p_I is followed as `log_ends`.
-    """
-
-    def counts(state: Floats) -> Floats:
-        u, log_ends, I = state
-        return np.array(
-            [outbreak.mean_degree * np.exp(log_ends) * outbreak.neighbour_susceptible(u), I]
-        )
-
-    def slope(_: float, state: Floats) -> list[float]:
-        (u, log_ends, _), (SI, I) = state, counts(state)
-        growth = beta * outbreak.A(u) - beta - rho
-        return [beta * math.exp(log_ends), growth, beta * SI - rho * I]
-
-    def remaining(_: float, state: Floats) -> float:
-        (u, _, _), (SI, I) = state, counts(state)
-        return max(n * (SI + strong * I) - 1e-9, outbreak.final_u / 2 - u)
-
-    start = [0, math.log(seed + outbreak.first_p_I), outbreak.infected.sum()]
-    course = follow(
-        "the outbreak", slope, (0, 1e15 / beta), start, "LSODA",
-        must_stop=True, dense_output=True, events=until(remaining),
-        rtol=1e-10, atol=[1e-30, 1e-10, 1e-30], first_step=1e-9 / beta,
-    )  # fmt: skip
-
-    def with_threatened(times: Floats) -> Floats:
-        u, log_ends, _ = state = course.sol(times)
-        theta = np.clip(1 - u, 1e-300, 1)[:, None]
-        safe = np.log1p(-np.minimum(np.exp(log_ends)[:, None] / theta, 1 - 1e-16))
-        k = outbreak.degrees
-        return np.vstack([counts(state), -(theta**k * np.expm1(k * safe)) @ outbreak.susceptible])
-
-    return course.t[-1], with_threatened
+def _susceptibles_at_risk(outbreak: Outbreak, state: State) -> Floats:
+    """The share of vertices that are susceptible and have an SI edge: Σ S_k (1 - (1 - p_I)^k)."""
+    k, theta = outbreak.degrees, np.clip(1 - state.u, 1e-300, 1)[:, None]
+    p_I = np.minimum(state.theta_p_I[:, None] / theta, 1 - 1e-16)
+    return -(theta**k * np.expm1(k * np.log1p(-p_I))) @ outbreak.susceptible
 
 
 def _chains_alive(
@@ -236,31 +202,40 @@ def _chains_alive(
     less the past transmissions that have someone alive on both sides. For weak extinction, the SI
     edges of one susceptible all end together, which matters if almost no one escapes.
     """
-    theta, unreached = (
-        max(1 - outbreak.final_u, 1e-300),
-        outbreak.neighbour_susceptible(outbreak.final_u),
-    )
+    theta = max(1 - outbreak.final_u, 1e-300)
+    p_S = min(outbreak.neighbour_susceptible(outbreak.final_u) / theta, 1)
     edges = np.arange(outbreak.excess_degrees[-1] + 1)
     excess, new_case = tilt(outbreak.excess_degrees, outbreak.first_p_S_by_degree, math.log(theta))
-    offspring = scipy.stats.binom.pmf(edges[:, None], excess, min(unreached / theta, 1)) @ new_case
+    offspring = scipy.stats.binom.pmf(edges[:, None], excess, p_S) @ new_case
     # Infectives by their number of susceptible neighbours, once all fall at the same rate.
     # That rate is α* = β (A* - 1) - ρ. Those with one neighbour hold the rest of the SI edges.
-    onward, profile = edges @ offspring, np.zeros(edges.size + 1)
+    A, profile = edges @ offspring, np.zeros(edges.size + 1)
     for j in range(edges.size - 1, 1, -1):
-        profile[j] = (offspring[j] + (j + 1) * profile[j + 1]) / (onward + j - 1)
+        profile[j] = (offspring[j] + (j + 1) * profile[j + 1]) / (A + j - 1)
     profile[1] = 1 - edges @ profile[:-1]
     profile = profile[:-1]
 
-    end, course = _deterministic_course(outbreak, beta, rho, seed, strong, n)
+    flow = Flow.of(outbreak, seed=seed)
+
+    def unfinished(state: State) -> float:
+        left = flow.SI(state) + state.I if strong else flow.SI(state)
+        return max(n * left - 1e-9, outbreak.final_u / 2 - state.u)
+
+    end = flow.time_when(unfinished)
     times, step = np.linspace(0, end, _CELLS + 1, retstep=True)
-    lines = _solve_lines(beta, rho, offspring, (strong | (edges > 0)).astype(float), end)
+    alive_at_first = np.ones(edges.size) if strong else np.where(edges > 0, 1.0, 0.0)
+    lines = _solve_lines(beta, rho, offspring, alive_at_first, end)
     both_alive = np.zeros(_CELLS)
     for point, weight in zip(*np.polynomial.legendre.leggauss(3), strict=True):
         alive = lines.sol(times[:-1] + step * (point + 1) / 2)
         both_alive += weight / 2 * (offspring @ alive) * ((edges * profile)[1:] @ alive[:-1])
-    transmissions = beta * step * course(times[:-1] + step / 2)[0]
+    transmissions = beta * step * flow.SI(flow.over(times[:-1] + step / 2))
     forks = np.append(0, np.convolve(transmissions, both_alive)[:_CELLS])
-    SI, I, threatened = course(times)
-    chains = I - forks if strong else (SI * profile.sum() - forks) * threatened / SI.clip(1e-300)
+    state = flow.over(times)
+    if strong:
+        chains = state.I - forks
+    else:
+        SI, at_risk = flow.SI(state), _susceptibles_at_risk(outbreak, state)
+        chains = (SI * profile.sum() - forks) * at_risk / SI.clip(1e-300)
     # The count means nothing before the last phase, when the epidemic is surely not over.
     return times, np.maximum.accumulate(np.maximum(chains, 0)[::-1])[::-1]

@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 
 from sirlib import _arguments as check
 from sirlib._arguments import Floats
-from sirlib._numerics import follow_in_steps
 from sirlib.limits import ranges
-from sirlib.limits.fluctuations.linear_noise import CLASSES, I, LinearNoise, Means, pack, unpack
-from sirlib.limits.fluctuations.start import degree_classes, start_covariance
+from sirlib.limits.course.flow import Flow
+from sirlib.limits.fluctuations.linear_noise import CLASSES, noise_along
+from sirlib.limits.fluctuations.start import noisy_start
 from sirlib.limits.outbreak import Outbreak
 from sirlib.model.epidemics import Epidemic, resolve
 from sirlib.model.population import Population
@@ -67,6 +67,7 @@ def covariance(
     outbreak = Outbreak(*resolve(model))
     matrices = covariance_of(outbreak, times, of, degrees, given_start)
     ranges.check_graph(outbreak, "covariance", ranges.noise_doubt)
+    ranges.warn("covariance", ranges.lost_digits(outbreak))
     return matrices
 
 
@@ -107,36 +108,6 @@ def _propagate(outbreak: Outbreak, times: Floats, degrees: str, given_start: boo
     fixed = check.one_of("degrees", degrees, ("iid", "fixed")) == "fixed"
     require_moments(outbreak.population, "a covariance")
     beta, rho = outbreak.transmission.markov_rates("a covariance")
-    k, shares = degree_classes(outbreak)
-    Sigma = start_covariance(outbreak, k, shares, fixed, given_start)
-    s_k, infected = shares[:2]
-    p_S, p_I = outbreak.neighbour_susceptible(0.0), outbreak.first_p_I
-    SIS = p_S**2 * (k * (k - 1)) @ infected
-    means = Means(0, math.log(p_I or 1), p_S, infected.sum(), SIS)
-    results: list[Floats] = []
-    now = 0.0
-    spreading = p_S * p_I * (beta + rho) > 0
-    while spreading and len(results) < times.size:
-        # Large degrees are infected first. Dropping them once gone keeps the equations non-stiff.
-        least = k[(k > 0) & (s_k > 0)][0]
-        keep = (s_k > 0) & ((k - least) * means.tau < 35)
-        rows = np.append(np.ones(CLASSES.start, dtype=bool), keep)
-        k, s_k, Sigma = k[keep], s_k[keep], Sigma[np.ix_(rows, rows)]
-        system = LinearNoise(k, s_k, beta, rho)
-        span, tolerances = (now, times[-1] or 1), {"rtol": 1e-10, "atol": 1e-13 * p_I}
-        start = pack(means, Sigma)
-        for solver in follow_in_steps("the covariance", system.slope, span, start, **tolerances):
-            if due := times[len(results) : np.searchsorted(times, solver.t, "right")].tolist():
-                path = solver.dense_output()
-                results += [_totals(unpack(path(t))[1]) for t in due]
-            now, (means, Sigma) = solver.t, unpack(solver.y)
-            spreading = 1e-14 * p_I * p_S < system.moment(means).SI
-            if not spreading or (k[-1] - least) * means.tau >= 70:
-                break
-    for time in times[len(results) :]:  # only recoveries are left
-        staying, later = math.exp(-rho * (time - now)), _totals(Sigma)
-        later[I] *= staying
-        later[:, I] *= staying
-        later[I, I] += means.I * staying * (1 - staying)
-        results.append(later)
-    return np.array(results)
+    susceptibles, state, noise = noisy_start(outbreak, fixed, given_start)
+    flow = Flow(susceptibles, beta, rho, state, horizon=times[-1])
+    return np.array([_totals(later.Sigma) for later in noise_along(flow, noise, times)])

@@ -14,8 +14,8 @@ from numpy.typing import ArrayLike
 from sirlib import _arguments as check
 from sirlib._arguments import Floats, Seed
 from sirlib._machine import require_memory
-from sirlib._numerics import follow
 from sirlib.limits import ranges
+from sirlib.limits.fluctuations.lyapunov import Coefficients, Noise, advance
 from sirlib.limits.fluctuations.three_counts import COUNTS, ThreeCounts
 from sirlib.limits.outbreak import Outbreak
 from sirlib.model.epidemics import Epidemic, resolve
@@ -52,26 +52,23 @@ def _coefficients(
     return counts.beta * J, counts.beta * math.exp(logs.SI) * np.array(squares)
 
 
-def _steps(counts: ThreeCounts, corrected: bool = False) -> Iterator[Floats]:
-    """Three matrices for each step from one time to the next: Q, which carries a deviation over
-    it, the covariance Σ that the noise adds, and V. They start from the identity, 0 and 0, and
-
-        dQ/dt = J Q,    dΣ/dt = J Σ + Σ Jᵀ + v,    dV/dt = v.
+def _steps(counts: ThreeCounts, corrected: bool = False) -> Iterator[Noise]:
+    """For each step from one time to the next: the covariance Σ that the noise adds, the
+    propagator Q, and as `extra` the entries of V = ∫ v dt.
     """
 
-    def slope(time: float, state: Floats) -> Floats:
-        (Q, Sigma, _), (J, v) = state.reshape(3, 3, 3), _coefficients(counts, time, corrected)
-        return np.ravel([J @ Q, J @ Sigma + Sigma @ J.T + v, v])
+    def coefficients(time: float, _: Floats) -> Coefficients:
+        J, v = _coefficients(counts, time, corrected)
+        return Coefficients(J.dot, v, v.ravel())
 
-    start = np.append(np.eye(3), np.zeros(18))
+    start = Noise(np.zeros((3, 3)), np.eye(3), np.zeros(9))
     brief = 0.1 / max(np.abs(_coefficients(counts, 0, corrected)[0]).max(), 1e-300)
-    for span in pairwise(np.minimum([0, *counts.times], counts.end)):
+    for begin, stop in pairwise(np.minimum([0, *counts.times], counts.end)):
         # Left to itself, the solver starts each short span with a far shorter step.
-        first = min(np.ptp(span), brief) or None
-        step = follow(
-            "the covariance", slope, span, start, "DOP853", first_step=first, rtol=1e-9, atol=1e-13
+        first = min(stop - begin, brief) or None
+        yield from advance(
+            coefficients, start, begin, np.array([stop]), first_step=first, rtol=1e-9, atol=1e-13
         )
-        yield step.y[:, -1].reshape(3, 3, 3)
 
 
 def noise_rate(model: Epidemic, times: ArrayLike) -> Floats:
@@ -93,7 +90,7 @@ def noise_covariance(model: Epidemic, times: ArrayLike) -> Floats:
     KhudaBukhsh, Woroszylo, Rempała and Koeppl, Lemma 2.
     """
     counts = ThreeCounts(Outbreak(*resolve(model)), times, "noise_covariance")
-    return np.cumsum([V for _, _, V in _steps(counts)], axis=0)
+    return np.cumsum([step.extra.reshape(3, 3) for step in _steps(counts)], axis=0)
 
 
 def three_count_covariance(model: Epidemic, times: ArrayLike, *, corrected: bool = False) -> Floats:
@@ -142,9 +139,9 @@ def three_count_covariance(model: Epidemic, times: ArrayLike, *, corrected: bool
     return matrices
 
 
-def _covariances(steps: Iterable[Floats]) -> Floats:
+def _covariances(steps: Iterable[Noise]) -> Floats:
     matrices = [np.zeros((3, 3))]
-    for Q, added, _ in steps:
+    for added, Q, _ in steps:
         matrices.append(Q @ matrices[-1] @ Q.T + added)
     return np.array(matrices[1:])
 
@@ -181,7 +178,7 @@ def diffusion_paths(
     deviation, steps = np.zeros((runs, 3)), list(_steps(counts))
     doubts = ranges.noise_doubt(outbreak, n), _missing_term(counts, _covariances(steps))
     ranges.warn("diffusion_paths", *doubts)
-    for row, (Q, added, _) in enumerate(steps):
+    for row, (added, Q, _) in enumerate(steps):
         variances, axes = np.linalg.eigh(added)
         deviation = deviation @ Q.T + paths[:, row] * np.sqrt(np.maximum(variances, 0)) @ axes.T
         paths[:, row] = deviation

@@ -1,38 +1,91 @@
-"""The linear-noise equations of an SIR epidemic, in the letters of :ref:`bands-short`.
+"""The linear noise of an SIR epidemic along its `Flow`, in the letters of :ref:`bands-short`.
 
 The counts are SI, SS, I and the susceptibles S_k of each degree. Their covariance over n solves
 
     dΣ/dt = J Σ + Σ Jᵀ + v,
 
-where J is the Jacobian of their drift f, and v the mean square of their jumps in unit time.
+where J is the Jacobian of their drift f, and v the mean square of their jumps in unit time. The
+noise's `extra` is the one mean that v needs and the flow lacks: SIS, the ordered pairs of SI edges
+that share an infective.
 """
 
 import math
+from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from sirlib._arguments import Floats
+from sirlib._arguments import Floats, Ints
+from sirlib.limits.course.flow import Flow, State
+from sirlib.limits.fluctuations.lyapunov import Coefficients, Noise, advance
+from sirlib.limits.outbreak import log_theta
 
-# The rows of Σ: three counts, and then the S_k.
+# The rows of Σ and Q: three counts, and then the S_k.
 SI, SS, I = range(3)
-CLASSES, _SI_AND_I = slice(3, None), slice(SI, I + 1, I - SI)
+_COUNTS, CLASSES = slice(3), slice(3, None)
+_GONE = 35  # the -log θ^k at which a degree has no susceptibles left that matter
 
 
-class Means(NamedTuple):
-    """The limit, on which J and v depend. θ and p_I may fall by hundreds of powers of ten, so
-    they are followed through their logarithms.
+def noise_along(flow: Flow, start: Noise, times: Floats) -> Iterator[Noise]:
+    """The noise at each of the increasing times, from `start` at the flow's time 0.
+
+    Like the flow, it can start again from any of its results.
     """
+    noise, now, done = start, 0.0, 0
+    for stop, kept in _stages(flow, times[-1]):
+        rows = np.append([SI, SS, I], CLASSES.start + kept)
+        block, due = np.ix_(rows, rows), times[done : np.searchsorted(times, stop, "right")]
+        parts = advance(
+            _Equations(flow, kept).coefficients,
+            Noise(noise.Sigma[block], noise.Q[rows], noise.extra),
+            now, np.append(due, stop), rtol=1e-10, atol=1e-13 * flow.start.theta_p_I,
+        )  # fmt: skip
+        for place, part in enumerate(parts):
+            noise = Noise(np.zeros_like(start.Sigma), np.zeros_like(start.Q), part.extra)
+            noise.Sigma[block], noise.Q[rows] = part.Sigma, part.Q
+            if place < due.size:
+                yield noise
+        now, done = stop, done + due.size
+    infective = flow.at(now).I
+    for time in times[done:].tolist():
+        yield _after_recoveries(noise, infective, math.exp(-flow.rho * (time - now)))
 
-    tau: float  # -log θ
-    log_p_I: float
-    p_S: float
-    I: float
-    SIS: float  # ordered pairs of SI edges that share an infective
+
+def _stages(flow: Flow, horizon: float) -> Iterator[tuple[float, Ints]]:
+    """When each stage ends, and which degrees it keeps, until the horizon or the last infections.
+
+    Large degrees are infected first. Dropping them once gone keeps the equations non-stiff.
+    """
+    k, s_k, _ = flow.susceptibles
+    if flow.is_at_rest or not (first_SI := flow.SI(flow.start)):
+        return
+    end = min(horizon, flow.time_when(lambda state: flow.SI(state) - 1e-14 * first_SI))
+    above_least, now = k - k[(k > 0) & (s_k > 0)][0], 0.0
+    while now < end:
+        kept = np.flatnonzero((s_k > 0) & (-log_theta(flow.at(now).u) * above_least < _GONE))
+        largest = above_least[kept][-1]
+        now = min(end, flow.time_when(partial(_before_gone, largest)))
+        yield now, kept
 
 
-class Moment(NamedTuple):
-    """What the next infection looks like."""
+def _before_gone(degree: float, state: State) -> float:
+    """Positive until this degree is gone twice over, so that a stage drops several."""
+    return 2 * _GONE + log_theta(state.u) * degree
+
+
+def _after_recoveries(noise: Noise, infective: float, staying: float) -> Noise:
+    """Once the infections are over, each infective stays so with the chance `staying`."""
+    Sigma, Q = noise.Sigma.copy(), noise.Q.copy()
+    Sigma[I] *= staying
+    Sigma[:, I] *= staying
+    Sigma[I, I] += infective * staying * (1 - staying)
+    Q[I] *= staying
+    return Noise(Sigma, Q, noise.extra)
+
+
+class NextInfection(NamedTuple):
+    """All that J and v need to know about it."""
 
     SI: float
     p_S: float  # the chance that another edge of the new case leads to a susceptible
@@ -41,106 +94,91 @@ class Moment(NamedTuple):
     m: float  # the mean of k - 1 under that law
 
 
-def pack(means: Means, Sigma: Floats) -> Floats:
-    return np.concatenate([means, Sigma.ravel()])
+class _Equations:
+    """J and v for the degrees that are `kept`."""
 
+    def __init__(self, flow: Flow, kept: Ints) -> None:
+        k, s_k, self._mu = flow.susceptibles
+        self._flow, self._beta, self._rho = flow, flow.beta, flow.rho
+        self._k, self._k_s_k = k[kept], (k * s_k)[kept]
+        self._excess, self._excess_pairs = self._k - 1, (self._k - 1) * (self._k - 2)
+        self._least = float(self._k[self._k > 0][0])
+        self._above_least = np.maximum(self._k - self._least, 0)
 
-def unpack(state: Floats) -> tuple[Means, Floats]:
-    means, entries = state[: len(Means._fields)], state[len(Means._fields) :]
-    return Means(*means.tolist()), entries.reshape(math.isqrt(entries.size), -1)
+    def coefficients(self, time: float, extra: Floats) -> Coefficients:
+        state, SIS = self._flow.at(time), float(extra[0])
+        now = self._next_infection(state)
+        v = self._infections(now)
+        # An infective with j SI edges recovers with ΔSI = -j and ΔI = -1. Over all of them, the
+        # sum of j is SI and that of j² is SIS + SI.
+        v[SI, SI] += self._rho * (SIS + now.SI)
+        v[SI, I] += self._rho * now.SI
+        v[I, SI] += self._rho * now.SI
+        v[I, I] += self._rho * state.I
+        return Coefficients(partial(self._jacobian_times, now), v, [self._SIS_slope(now, SIS)])
 
+    def _next_infection(self, state: State) -> NextInfection:
+        """S_k = s_k θ^k. The least power of θ is kept out of the sum, which could underflow."""
+        theta = max(1 - state.u, 1e-16)
+        by_degree = self._k_s_k * np.exp(log_theta(state.u) * self._above_least)
+        total = float(by_degree.sum())
+        X_S, next_case = total * theta**self._least, by_degree / total
+        p_S, p_I = min(X_S / (self._mu * theta**2), 1), min(state.theta_p_I / theta, 1)
+        return NextInfection(X_S * p_I, p_S, p_I, next_case, float(next_case @ self._excess))
 
-class LinearNoise:
-    """The equations for susceptibles that start with the shares s_k at the degrees k."""
-
-    def __init__(self, k: Floats, s_k: Floats, beta: float, rho: float) -> None:
-        self._k, self._beta, self._rho = k, beta, rho
-        self._least, self._first_ends = k[k > 0][0], k * s_k
-
-    def slope(self, _: float, state: Floats) -> Floats:
-        means, Sigma = unpack(state)
-        now = self.moment(means)
-        J_Sigma = self._jacobian_times(Sigma, now)
-        change = J_Sigma + J_Sigma.T
-        self._add_infections(change, now)
-        self._add_recoveries(change, now, means)
-        return pack(self._mean_slopes(now, means), change)
-
-    def moment(self, means: Means) -> Moment:
-        """S_k = s_k θ^k and SI = p_I Σ k S_k. The least power of θ is kept out of the sum, which
-        could otherwise underflow.
-        """
-        k, least = self._k, self._least
-        ends = self._first_ends * np.exp(-max(means.tau, 0) * np.maximum(k - least, 0))
-        total = ends.sum()
-        edges = total * math.exp(min(means.log_p_I - means.tau * least, 0))
-        p_I, next_case = math.exp(min(means.log_p_I, 0)), ends / total
-        return Moment(edges, means.p_S, p_I, next_case, next_case @ (k - 1))
-
-    def _jacobian_times(self, delta: Floats, now: Moment) -> Floats:
+    def _jacobian_times(self, now: NextInfection, delta: Floats) -> Floats:
         """J δ, for each column δ of changes in the counts. J is never formed. The drift is
 
             f_SI = β SI (m (p_S - p_I) - 1) - ρ SI,     f_I = β SI - ρ I,
             f_SS = -2 β SI m p_S,                       f_{S_k} = -β p_I k S_k,
 
-        in which p_I, p_S and m are SI, SS and Σ k (k - 1) S_k, each over Σ k S_k.
+        in which p_I, p_S and m are SI, SS and Σ k (k - 1) S_k, each over X_S = Σ k S_k.
         """
-        k, beta, rho = self._k, self._beta, self._rho
+        beta, rho = self._beta, self._rho
         _, p_S, p_I, next_case, m = now
         gain = p_S - p_I
-        ends = k @ delta[CLASSES]  # the change in Σ k S_k
-        # The S_k enter f_SI and f_SS only through Σ k (k - 1) S_k / (Σ k S_k)², which moves with:
-        mix = (k * (k - 1)) @ delta[CLASSES] - 2 * m * ends
+        X_S = self._k @ delta[CLASSES]
+        # The S_k enter f_SI and f_SS only through Σ k (k - 1) S_k / X_S², which moves with:
+        mix = (self._k * (self._excess - 2 * m)) @ delta[CLASSES]
+        by_count = np.array(
+            [
+                [beta * m * (gain - p_I) - beta - rho, beta * p_I * m, 0],
+                [-2 * beta * m * p_S, -2 * beta * p_I * m, 0],
+                [beta, 0, -rho],
+            ]
+        )
+        by_mix = np.array([[beta * p_I * gain], [-2 * beta * p_I * p_S], [0]])
         result = np.empty_like(delta)
-        result[SI] = (beta * m * (gain - p_I) - beta - rho) * delta[SI]
-        result[SI] += beta * p_I * (m * delta[SS] + gain * mix)
-        result[SS] = -2 * beta * (m * p_S * delta[SI] + p_I * (m * delta[SS] + p_S * mix))
-        result[I] = beta * delta[SI] - rho * delta[I]
-        result[CLASSES] = np.outer(next_case, beta * (p_I * ends - delta[SI]))
-        result[CLASSES] -= (beta * p_I * k)[:, None] * delta[CLASSES]
+        result[_COUNTS] = by_count @ delta[_COUNTS] + by_mix * mix
+        result[CLASSES] = next_case[:, None] * (beta * (p_I * X_S - delta[SI]))
+        result[CLASSES] -= (beta * p_I * self._k)[:, None] * delta[CLASSES]
         return result
 
-    def _add_infections(self, v: Floats, now: Moment) -> None:
-        """Infections come at the rate β SI. Each of the new case's k - 1 other edges has a mark y,
-        which is 1, -1 or 0 if it leads to a susceptible, an infective or neither. Then
+    def _infections(self, now: NextInfection) -> Floats:
+        """Their part of v. They come at the rate β SI. Each of the new case's k - 1 other edges has
+        a mark y, which is 1, -1 or 0 if it leads to a susceptible, an infective or neither. Then
 
             ΔSI = -1 + Σ y,    ΔSS = -2 #{y = 1},    ΔI = 1,    ΔS_k = -1.
 
         The mean square is the square of the mean given k, plus the spread of the marks.
         """
-        k, beta = self._k, self._beta
         edges, p_S, p_I, next_case, m = now
-        gain, rates = p_S - p_I, beta * edges * next_case
-        jumps = np.array([gain * (k - 1) - 1, -2 * p_S * (k - 1), np.ones(k.size)])
-        counts, marked = slice(CLASSES.start), slice(I)
-        v[counts, counts] += (jumps * rates) @ jumps.T
-        v[counts, CLASSES] -= jumps * rates
-        v[CLASSES, counts] -= (jumps * rates).T
-        v[CLASSES, CLASSES] += np.diag(rates)
+        gain, rates = p_S - p_I, self._beta * edges * next_case
+        jumps = np.array([[gain], [-2 * p_S], [0]]) * self._excess + [[-1], [0], [1]]
         shared = -2 * p_S * (1 - gain)
-        one_mark = np.array([[p_S + p_I - gain**2, shared], [shared, 4 * p_S * (1 - p_S)]])
-        v[marked, marked] += beta * edges * m * one_mark
+        one_mark = np.array(
+            [[p_S + p_I - gain**2, shared, 0], [shared, 4 * p_S * (1 - p_S), 0], [0, 0, 0]]
+        )
+        v, weighted = np.zeros((CLASSES.start + rates.size,) * 2), jumps * rates
+        v[_COUNTS, _COUNTS] = weighted @ jumps.T + self._beta * edges * m * one_mark
+        v[_COUNTS, CLASSES] = -weighted
+        v[CLASSES, _COUNTS] = v[_COUNTS, CLASSES].T
+        np.fill_diagonal(v[CLASSES, CLASSES], rates)
+        return v
 
-    def _add_recoveries(self, v: Floats, now: Moment, means: Means) -> None:
-        """An infective with j SI edges makes ΔSI = -j and ΔI = -1. Over all of them, the sum of j
-        is SI and that of j² is SIS + SI.
-        """
-        squares = np.array([[means.SIS + now.SI, now.SI], [now.SI, means.I]])
-        v[_SI_AND_I, _SI_AND_I] += self._rho * squares
-
-    def _mean_slopes(self, now: Moment, means: Means) -> Means:
-        """Volz's equations (:ref:`forms-volz`), and those of I and SIS.
-
-        A new case brings (k - 1)(k - 2) p_S² pairs. A pair ends when its infective recovers, or
+    def _SIS_slope(self, now: NextInfection, SIS: float) -> float:
+        """A new case brings (k - 1)(k - 2) p_S² pairs. A pair ends when its infective recovers, or
         when either susceptible is infected, along this edge or by one of its m p_I others.
         """
-        k, beta, rho = self._k, self._beta, self._rho
-        edges, p_S, p_I, next_case, m = now
-        new_pairs = p_S**2 * (beta * edges * next_case) @ ((k - 1) * (k - 2))
-        return Means(
-            tau=beta * p_I,
-            log_p_I=beta * (p_I + m * p_S - 1) - rho,
-            p_S=beta * p_I * p_S * (1 - m),
-            I=beta * edges - rho * means.I,
-            SIS=float(new_pairs) - (rho + 2 * beta * (1 + m * p_I)) * means.SIS,
-        )
+        new_pairs = self._beta * now.SI * now.p_S**2 * float(now.next_case @ self._excess_pairs)
+        return new_pairs - (self._rho + 2 * self._beta * (1 + now.m * now.p_I)) * SIS

@@ -16,11 +16,15 @@ import numpy as np
 from sirlib import _arguments as check
 from sirlib._arguments import Floats
 from sirlib.limits import ranges
-from sirlib.limits.outbreak import Outbreak
+from sirlib.limits.fluctuations.start import (
+    INFECTED,
+    RECOVERED,
+    SUSCEPTIBLE,
+    conditioned_sums,
+    random_shares,
+)
+from sirlib.limits.outbreak import Outbreak, log_theta
 from sirlib.model.epidemics import Epidemic, resolve
-from sirlib.model.population import Population
-
-_SUSCEPTIBLE, _INFECTED, _RECOVERED, _VACCINATED = range(4)
 
 
 def final_size_variance(model: Epidemic, *, degrees: str = "iid") -> float:
@@ -76,11 +80,9 @@ def final_size_variance(model: Epidemic, *, degrees: str = "iid") -> float:
     if 0 < u < 1:
         eta = outbreak.neighbour_susceptible(u) / (theta * (1 - outbreak.psi * outbreak.A(u)))
     means, variances = _scores(outbreak, u, eta)
-    shares = np.array(
-        [outbreak.susceptible, outbreak.infected, outbreak.recovered, outbreak.vaccinated]
-    )
-    within = np.sum(shares * variances) + outbreak.named @ variances[_RECOVERED]
-    between = _variance_of_total(outbreak.population, means, shares, fixed)
+    shares = random_shares(outbreak)
+    within = np.sum(shares * variances) + outbreak.named @ variances[RECOVERED]
+    between = np.sum(conditioned_sums(outbreak.population, shares, means[None], fixed) ** 2)
     return max(float(within + between - 2 * eta**2 * mu * theta**2 * paired), 0.0)
 
 
@@ -96,7 +98,7 @@ def _scores(outbreak: Outbreak, u: float, eta: float) -> tuple[Floats, Floats]:
     variance_if_infected = k * lost * theta * (1 - psi) + k * (k - 1) * theta**2 * variance_of_Psi
 
     # A susceptible that is never hit loses nothing. It would have lost Bin(k, Ψ) if infected.
-    log_escape = k * (math.log1p(-u) if u < 1 else -750.0)
+    log_escape = k * log_theta(u)
     escape, caught = np.exp(log_escape), -np.expm1(log_escape)
     red_pairs = k * (k - 1) * (psi**2 + variance_of_Psi)
     mean_lost = k * (u * (1 - psi) + psi * caught)
@@ -107,37 +109,10 @@ def _scores(outbreak: Outbreak, u: float, eta: float) -> tuple[Floats, Floats]:
 
     paired = k * u * (2 - u)
     means, variances = np.empty((2, 4, k.size))
-    means[_SUSCEPTIBLE] = caught + eta * (mean_lost - paired)
-    variances[_SUSCEPTIBLE] = escape * (caught + 2 * eta * mean_lost) + eta**2 * variance_lost
-    means[_INFECTED] = 1 + eta * (k * lost - paired)
-    variances[_INFECTED] = eta**2 * variance_if_infected
-    means[_RECOVERED:] = eta * (k * u - paired)
-    variances[_RECOVERED:] = eta**2 * k * u * theta
+    means[SUSCEPTIBLE] = caught + eta * (mean_lost - paired)
+    variances[SUSCEPTIBLE] = escape * (caught + 2 * eta * mean_lost) + eta**2 * variance_lost
+    means[INFECTED] = 1 + eta * (k * lost - paired)
+    variances[INFECTED] = eta**2 * variance_if_infected
+    means[RECOVERED:] = eta * (k * u - paired)
+    variances[RECOVERED:] = eta**2 * k * u * theta
     return means, variances
-
-
-def _variance_of_total(
-    population: Population, values: Floats, shares: Floats, fixed: bool
-) -> float:
-    """Var(Σ value · count) / n, for the random counts of vertices by state and degree.
-
-    They are independent Poisson counts, given the totals that the model fixes. So the variance
-    is what is left of the values after regression on those totals.
-    """
-    exact = [
-        np.broadcast_to(np.arange(4)[:, None] == state, shares.shape).astype(float)
-        for state, share in ((_INFECTED, population.infected), (_RECOVERED, population.recovered))
-        if not share.by_degree
-    ]
-    # The number of vertices is always fixed, and with fixed degrees so is that of each degree.
-    axes = 0 if fixed else (0, 1)
-    total = shares.sum(axis=axes)
-    weights = shares / np.where(total > 0, total, 1)
-    left, *known = (
-        (np.sqrt(shares) * (table - np.sum(weights * table, axis=axes))).ravel()
-        for table in (values, *exact)
-    )
-    if known:
-        design = np.transpose(known)
-        left = left - design @ np.linalg.lstsq(design, left)[0]
-    return float(left @ left)
