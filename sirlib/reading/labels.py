@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from sirlib import _arguments as check
 from sirlib._arguments import Ints
 
-NO_ONE = -1
 _ZERO_WIDTH = "\u00ad\u200b\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2060\ufeff"
 _JOINERS = "\u200c\u200d"  # inside a word these change how it looks
 _WIDE = "\u00a0\u202f\u205f\u3000" + "".join(map(chr, range(0x2000, 0x200B)))
@@ -69,18 +69,23 @@ def _loosely(code: str) -> str:
     return "nan" if code == "NaN" else as_integer(code.replace("\u2212", "-"))
 
 
-def identify(
-    codes: Ints, spellings: list[str], columns: Ints, missing: Collection[str]
-) -> Vertices:
-    """The vertices of cells, where cell k reads spellings[codes[k]] and is in columns[k]."""
+def distinct(texts: ArrayLike) -> tuple[Ints, list[str]]:
+    """Each text's place among the different ones, and those in order of appearance."""
+    codes, different = pd.factorize(np.asarray(texts, dtype=object))
+    return codes.astype(np.int32), different.tolist()
+
+
+def identify(texts: ArrayLike, columns: Ints, missing: Collection[str]) -> Vertices:
+    """The vertices of cells, given the text and the column of each."""
+    codes, spellings = distinct(texts)
     labels, notes = _without_invisible(spellings)
     labels, float_notes = _without_floats(labels, codes, columns)
     absent = among(labels, missing)
     if labels is not spellings or absent.any():
         names = np.array(labels, dtype=object)
-        names[absent] = None
-        numbers, kept = pd.factorize(names)
-        codes, labels = numbers.astype(np.int32)[codes], kept.tolist()
+        names[absent] = None  # whose number is NO_ONE
+        numbers, labels = distinct(names)
+        codes = numbers[codes]
     return Vertices(codes, labels, notes + float_notes)
 
 

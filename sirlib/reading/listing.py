@@ -9,9 +9,15 @@ import scipy
 from sirlib import _arguments as check
 from sirlib._arguments import Floats, Ints
 from sirlib._machine import require_memory
-from sirlib.model.conversion import counted, ignored_weights, sparse_pairs
+from sirlib.model.conversion import (
+    NO_ONE,
+    counted,
+    ignored_weights,
+    sparse_pairs,
+    without_missing_ends,
+)
 from sirlib.model.graph import Graph, simple_graph
-from sirlib.reading.labels import NO_ONE, among
+from sirlib.reading.labels import among
 from sirlib.reading.options import Options
 
 _MOST_DECLARED = 10**8
@@ -84,10 +90,7 @@ def to_graph(listing: Listing, options: Options) -> tuple[Graph, list[str]]:
     pairs, labels, notes, weights = listing
     if not labels:
         raise ValueError("the file has no vertices")
-    if pairs.size and pairs.min() == NO_ONE:
-        whole = (pairs != NO_ONE).all(axis=1)
-        notes = [*notes, f"dropped {counted(int((~whole).sum()), 'pair')} with a missing end"]
-        pairs, weights = pairs[whole], None if weights is None else weights[whole]
+    pairs, weights, dropped = without_missing_ends(pairs, weights)
     graph, changes = simple_graph(pairs, len(labels), labels, weights)
     if weights is None and _mostly_repeats(pairs, graph):
         changes[0] += (
@@ -95,7 +98,7 @@ def to_graph(listing: Listing, options: Options) -> tuple[Graph, list[str]]:
         )
     if options.weights == "count" and len(pairs) == graph.m > 0 and np.all(weights == 1):
         changes.append("no pair is listed twice, so every weight is 1")
-    return graph, notes + changes
+    return graph, notes + dropped + changes
 
 
 def _mostly_repeats(pairs: Ints, graph: Graph) -> bool:

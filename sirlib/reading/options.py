@@ -4,7 +4,7 @@ import codecs
 import json
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -69,22 +69,13 @@ def checked(
         format = check.one_of(raw.name("format"), plain if plain in FORMATS else format, FORMATS)
     if header is not None:
         header = check.flag("header", header)
-    options = Options(
-        _columns(raw, format),
-        format,
-        _missing(raw),
-        _encoding(raw),
-        labels,
-        _weights(raw),
-        header,
-        spelling,
-    )
+    options = replace(raw, columns=_columns(raw, format), format=format, header=header)
     if header is False and options.column_names:
         raise ValueError(
             f"with {raw.spell('header', False)} the columns have no names, so "
             f"{raw.name('columns')} must be positions from 0, got {options.columns!r}"
         )
-    return options
+    return replace(options, missing=_missing(raw), encoding=_encoding(raw), weights=_weights(raw))
 
 
 def _columns(raw: Options, format: str | None) -> tuple[int | str, ...] | None:

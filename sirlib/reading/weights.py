@@ -1,15 +1,16 @@
 """What `weights` may name, and the numbers that a file gives as weights."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from sirlib import _arguments as check
-from sirlib._arguments import Floats, Ints
+from sirlib._arguments import Floats
 from sirlib.model.conversion import counted
 from sirlib.model.weights import RULE, refused
-from sirlib.reading.labels import UNKNOWN, among, visible
+from sirlib.reading.labels import UNKNOWN, among, distinct, visible
 from sirlib.reading.listing import Listing
 from sirlib.reading.options import Options
 
@@ -47,17 +48,13 @@ def require_entries(options: Options) -> None:
 
 
 def parse_weights(
-    texts: Sequence[str],
-    codes: Ints,
-    place: Callable[[int], str],
-    options: Options,
-    *,
-    semicolons: bool = False,
+    cells: ArrayLike, place: Callable[[int], str], options: Options, *, semicolons: bool = False
 ) -> tuple[Floats, list[str]]:
-    """The number in texts[code] for each code, and notes. `place` says where one of them stands.
+    """The number in each cell, and notes. `place` says where one of them stands.
 
     Cells that are separated by `semicolons` have decimal commas, if they have commas at all.
     """
+    codes, texts = distinct(cells)
     try:
         if "_" in "".join(texts):  # which Python would skip
             raise ValueError
@@ -67,7 +64,7 @@ def parse_weights(
         with_comma = filter(_DECIMAL_COMMA.fullmatch, bare)
         commas = any(semicolons or not _OR_THOUSANDS.fullmatch(text) for text in with_comma)
         values = np.array([_number(text, commas) for text in bare])
-    absent = among(list(texts), options.missing)
+    absent = among(texts, options.missing)
     values[absent] = 0
     if (bad := refused(values[codes])).size:
         text = visible(texts[codes[bad[0]]])

@@ -89,3 +89,7 @@ def test_advice_on_small_tables_of_every_form(read, form, fewer):
             assert read(text, **advice) == set(map(frozenset, graph.edges)), (text, message)
             followed += 1
     assert followed
+
+
+def test_a_header_that_names_the_ends_is_not_called_a_list_of_neighbours(read):
+    assert "adjlist" not in message_of(read, "source,target,h\n1,2,1\n2,3,5\nTotal,,6\n", {})

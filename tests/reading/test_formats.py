@@ -81,6 +81,7 @@ def test_graphml_with_a_preamble_and_a_second_graph(read, top):
         ("Shift_JIS", "shift_jis", ["東京", "大阪"]),
         ("utf-16", "utf-8", ["Łódź", "юг"]),
         ("ISO-8859-1", "utf-8", ["Zoë", "Søren"]),
+        ("native", "utf-8", ["Zoë", "Søren"]),
     ],
 )
 def test_a_declared_encoding(read, declared, actual, names):

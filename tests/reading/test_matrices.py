@@ -172,5 +172,5 @@ def test_a_misspelled_label_adds_no_vertex(read):
 
 
 def test_a_matrix_among_other_columns_is_refused(read):
-    with pytest.raises(ValueError, match="if it holds an adjacency matrix, delete"):
+    with pytest.raises(ValueError, match="cannot tell which two columns"):
         read(matrix("a b c d e", "a b c d e").replace("\n", ",remark\n"))

@@ -104,7 +104,7 @@ class Declared:
         def place(edge: int) -> str:
             return "the edge from {!r} to {!r}".format(*(labels[end] for end in pairs[edge]))
 
-        weights, doubts = parse_weights(self._weights, np.arange(len(pairs)), place, options)
+        weights, doubts = parse_weights(self._weights, place, options)
         if pairs.size and options.weights not in self._not_all_ones:
             doubts.append(f"the attribute {options.weights!r} is 1 for every edge")
         return Listing(pairs, labels, notes + count_notes("attribute", options) + doubts, weights)

@@ -14,7 +14,7 @@ from sirlib.reading.tables.evidence.matrix_shape import SMALL, Square, best_squa
 from sirlib.reading.tables.evidence.ties import find_tie
 from sirlib.reading.tables.readers.adjacency_list import AdjacencyList
 from sirlib.reading.tables.readers.doubts import of_columns, rival
-from sirlib.reading.tables.readers.edge_list import EdgeList, Pairs
+from sirlib.reading.tables.readers.edge_list import EdgeList
 from sirlib.reading.tables.readers.matrix import Matrix
 from sirlib.reading.tables.separator import find_separator
 from sirlib.reading.tables.splitting import split
@@ -23,7 +23,7 @@ from sirlib.reading.tables.top import Ends, Top, find_top, header_notes
 from sirlib.reading.tables.values import is_numeric
 from sirlib.reading.weights import COUNT
 
-Plan = EdgeList | Pairs | AdjacencyList | Matrix
+Plan = EdgeList | AdjacencyList | Matrix
 Decision = tuple[Plan, list[str]]  # with notes on what was inferred
 
 
@@ -88,22 +88,19 @@ def _as_matrix(
     matrix, n = square.matrix, len(square.matrix.columns)
     bare = not matrix.header and not matrix.row_labels
     sure = square.grade == Grade.CERTAIN or (square.grade == Grade.LIKELY and n > SMALL)
-    notes = []
+    notes, top_row, line = [], table.sample[matrix.titles], table.lines[matrix.titles]
     if not options.format and (bare or not sure):
         notes.append(f"read as an adjacency matrix of {n:,} vertices")
         if bare:
             notes[0] += ", numbered from 1"
-        elif matrix.first > matrix.titles:
-            notes[0] += f", with line {table.lines[matrix.titles]} for a header"
         if not sure:
             notes[0] += f" ({', and '.join(rival(format, options) for format in rivals)})"
-    top_row = table.sample[matrix.titles]
-    could_be_entries = len(top_row) == n + 1 and all(map(is_numeric, top_row))
-    if options.header is None and matrix.first > matrix.titles and could_be_entries:
-        notes.append(
-            f"took line {table.lines[matrix.titles]} for a header (if it holds entries, pass "
-            f"{options.spell('header', False)})"
-        )
+    if options.header is None and matrix.first > matrix.titles:
+        if len(top_row) == n + 1 and all(map(is_numeric, top_row)):
+            remedy = options.spell("header", False)
+            notes.append(f"took line {line} for a header (if it holds entries, pass {remedy})")
+        elif notes:
+            notes.append(f"took line {line} for a header")
     if square.by_order:
         notes.append("paired the rows with the columns in order, since their labels differ")
     return matrix, notes
@@ -139,14 +136,14 @@ def _as_pairs(table: Table, rivals: list[str], options: Options) -> Decision:
         first, second, *given = top.places(max(top.width, 2), options)
         ends = first, second
         if given:
-            return Pairs(top, ends, given[0]), of_columns(table, top, ends, given[0], options)
+            return EdgeList(top, ends, given[0]), of_columns(table, top, ends, given[0], options)
     else:
         ends = _find_ends(table, top, rivals, options)
     tie, doubts = find_tie(table, top, ends, options)
     notes = of_columns(table, top, ends, tie, options)
     if table.lengths[top.first :].min() == table.lengths[top.first :].max():
         notes += [f"read each row as an edge ({hint})" for hint in rivals]
-    return EdgeList(top, ends) if tie is None else Pairs(top, ends, tie), notes + doubts
+    return EdgeList(top, ends, tie), notes + doubts
 
 
 def _find_ends(table: Table, top: Top, rivals: list[str], options: Options) -> Ends:

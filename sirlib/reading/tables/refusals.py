@@ -26,8 +26,6 @@ def no_ends(table: Table, top: Top, rivals: list[str], options: Options) -> Valu
         f"pass them as {options.spell('columns')}, or {AS_FRAME}",
         *rivals,
     ]
-    if 3 < len(table) <= top.width + 1:
-        parts.append("if it holds an adjacency matrix, delete all but its labels and entries")
     if table.separator == " " and not any(map(is_numeric, row[:3])):
         parts.append("if labels have spaces in them, put each in double quotes, or use tabs")
     return ValueError("; ".join(parts))

@@ -6,9 +6,10 @@ from collections.abc import Iterator
 from itertools import chain
 
 import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
 
 from sirlib import _arguments as check
-from sirlib._arguments import Ints
 from sirlib._machine import require_memory
 from sirlib.reading.decoding import lines_of
 from sirlib.reading.labels import INVISIBLE, visible
@@ -16,33 +17,29 @@ from sirlib.reading.tables.separator import COMMENT, SPACE, trailer_start
 from sirlib.reading.tables.table import MOST_COMMENTS, Comment, Table
 
 _BLOCK = 2**16
-_Block = tuple[bytes, Ints, Ints]  # cells, each with a zero byte after it; rows' lengths and lines
+_Block = tuple[list[str], ArrayLike, ArrayLike]  # cells, and each row's length and line
 _DICTIONARY = re.compile(r" \{[^{}\n]*+\}\n")  # networkx's data of an edge
 _INVISIBLE = re.compile(f"[{INVISIBLE}]")
 
 
 def split(text: str, separator: str) -> Table:
-    cells = text.count(separator) + text.count("\n")
-    require_memory("reading this table", 4.0 * len(text) + 12.0 * cells)
-    splitter = _Splitter(text, separator)
-    pieces, bounds, firsts, lengths, lines = [], [np.zeros(1, np.uint32)], [], [], []
-    size = count = 0
-    for piece, row_lengths, row_lines in splitter.blocks():
-        stops = np.flatnonzero(np.frombuffer(piece, np.uint8) == 0) + 1
-        after = np.cumsum(row_lengths)
-        filled = np.diff(stops[after - 1], prepend=0) > row_lengths
-        pieces.append(piece)
-        bounds.append((size + stops).astype(np.uint32))
-        firsts.append((count + after - row_lengths)[filled].astype(np.int32))
-        lengths.append(row_lengths[filled].astype(np.int32))
-        lines.append(row_lines[filled].astype(np.int32))
-        size, count = size + len(piece), count + stops.size
-    if not any(part.size for part in lines):
+    most_cells = text.count(separator) + text.count("\n")
+    splitter = _Splitter(text or "\n", separator)
+    parts: list[tuple[np.ndarray, ...]] = []
+    for texts, *of_rows in splitter.blocks():
+        # Equal cells share one string, which is most of the memory of a wide table or a matrix.
+        codes, different = pd.factorize(np.array(texts, dtype=object))
+        if not parts:
+            each = 30 + 100 * different.size / max(codes.size, 1)
+            require_memory("reading this table", 4.0 * len(text) + each * most_cells)
+        parts.append((different[codes], *np.array(of_rows, dtype=np.int32)))
+    cells, lengths, lines = map(np.concatenate, zip(*parts, strict=True))
+    firsts = np.cumsum(lengths, dtype=np.int32) - lengths
+    if not (filled := np.logical_or.reduceat(cells != "", firsts)).any():
         raise ValueError("the file has no edges")
-    data = b"".join(pieces)
-    arrays = (np.concatenate(parts) for parts in (bounds, firsts, lengths, lines))
     edge_data = text if splitter.edge_data else ""
-    return Table(separator, splitter.comments, edge_data, data, *arrays)
+    rows = firsts[filled], lengths[filled], lines[filled]
+    return Table(separator, splitter.comments, edge_data, cells, *rows)
 
 
 class _Splitter:
@@ -59,14 +56,13 @@ class _Splitter:
             if plain is None:
                 yield self._line_by_line(end)
                 continue
-            data = plain.encode()
-            mark = self._separator.encode()
-            letters = np.frombuffer(data, np.uint8)
-            breaks = letters[(letters == mark[0]) | (letters == ord("\n"))]
+            mark = self._separator
+            letters = np.frombuffer(plain.encode(), np.uint8)
+            breaks = letters[(letters == ord(mark)) | (letters == ord("\n"))]
             lengths = np.diff(np.flatnonzero(breaks == ord("\n")), prepend=-1)
             lines = self._line + 1 + np.arange(lengths.size)
             self._place, self._line = end, self._line + lengths.size
-            yield data.translate(bytes.maketrans(mark + b"\n", bytes(2))), lengths, lines
+            yield plain.replace("\n", mark).split(mark)[:-1], lengths, lines
 
     def _plain(self, block: str) -> str | None:
         """The block as bare cells and separators, if no line needs a closer look. Most are so."""
@@ -109,8 +105,7 @@ class _Splitter:
             if cells := self._cells(line, lines):
                 rows.append(cells)
                 numbers.append(number)
-        data = "\0".join([*chain.from_iterable(rows), ""]).encode()
-        return data, np.array(list(map(len, rows)), dtype=int), np.array(numbers, dtype=int)
+        return list(chain.from_iterable(rows)), list(map(len, rows)), numbers
 
     def _lines(self) -> Iterator[str]:
         for line in lines_of(self._text, self._place):

@@ -7,8 +7,8 @@ from collections.abc import Collection, Iterable, Sequence
 import numpy as np
 
 from sirlib._arguments import Floats, Ints
-from sirlib.reading.labels import UNKNOWN, among, as_integer, visible
-from sirlib.reading.tables.table import Table
+from sirlib.reading.labels import UNKNOWN, among, as_integer, distinct, visible
+from sirlib.reading.tables.table import Texts
 
 _NUMBER = re.compile(r"[-+]?(?:[0-9]++[.,]?[0-9]*+|[.,][0-9]++)(?:[eE][-+]?[0-9]++)?")
 _THOUSANDS = re.compile(r"([1-9][0-9]{0,2}(?:[ ,.'][0-9]{3}){1,5})(?:[.,]([0-9]{1,20}))?")
@@ -44,9 +44,9 @@ def strength(cell: str) -> float | None:
     return _ANSWERS.get(cell, _ANSWERS.get(cell.lower()))
 
 
-def strengths(table: Table, cells: Ints, missing: Collection[str]) -> Floats:
+def strengths(cells: Texts, missing: Collection[str]) -> Floats:
     """`strength` for many cells, with 0 for the missing codes and infinity for other text."""
-    codes, texts = table.distinct(cells)
+    codes, texts = distinct(cells)
     try:
         values = np.array(texts, dtype=float)
         values[np.isinf(values)] = np.nan

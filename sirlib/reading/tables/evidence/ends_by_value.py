@@ -74,7 +74,7 @@ class Evidence:
         table, top = self._table, self._top
         firsts = full_rows(table, top)
         for place in self._possible:
-            self._seen[place] = set(table.distinct(firsts + place)[1])
+            self._seen[place] = set(table.cells[firsts + place])
 
     def _most_alike(self, most_loops: float) -> Ends | None:
         """The pair of columns that shares far more of its values than any other, if one does."""

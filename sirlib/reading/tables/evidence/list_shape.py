@@ -114,7 +114,7 @@ def _heads_among(table: Table, column: int, wanted: set[str]) -> set[str]:
     if len(table) == len(table.sample):
         return wanted & {as_integer(row[column]) for row in table.sample if len(row) > column}
     spellings = wanted | {label + ".0" for label in wanted}
-    found = spellings.intersection(table.texts(table.firsts[table.lengths > column] + column))
+    found = spellings.intersection(table.cells[table.firsts[table.lengths > column] + column])
     return {as_integer(visible(label)) for label in found}
 
 

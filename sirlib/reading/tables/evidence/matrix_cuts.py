@@ -87,7 +87,7 @@ def with_labels(table: Table, cut: Cut, headed: bool | None) -> Matrix | None:
         seen = [row[columns.start - 1] for row in table.sample[first:] if len(row) >= columns.start]
         if not are_labels(seen) or table.lengths[first:].min() < columns.start:
             return None
-        row_labels = _tidy(table.texts(table.firsts[first:] + (columns.start - 1)))
+        row_labels = _tidy(table.cells[table.firsts[first:] + (columns.start - 1)].tolist())
     return Matrix(titles, first, columns, header, row_labels, by_position=False)
 
 

@@ -25,7 +25,7 @@ def find_tie(table: Table, top: Top, ends: Ends, options: Options) -> tuple[int 
         return named, []
     firsts = full_rows(table, top)
     looked_at = [k for k in dict.fromkeys([named, *unnamed]) if k is not None]
-    values = {k: strengths(table, firsts + k, ()) for k in looked_at}
+    values = {k: strengths(table.cells[firsts + k], ()) for k in looked_at}
     mixed = {k: v for k, v in values.items() if 0 < _untied(v).sum() < v.size}
     if options.format == "pairs":
         return _only(list(mixed) or others, top, ends, options), []
@@ -99,8 +99,8 @@ def _is_flag(values: Floats) -> bool:
 
 def _has_every_pair(table: Table, firsts: Ints, ends: Ends, options: Options) -> bool:
     """Whether each pair of four or more vertices has a row, and none a second in one direction."""
-    codes, spellings = table.distinct((firsts[:, None] + np.array(ends)).ravel())
-    numbers, labels, _ = identify(codes, spellings, np.arange(codes.size) % 2, options.missing)
+    cells = table.cells[np.add.outer(firsts, ends).ravel()]
+    numbers, labels, _ = identify(cells, np.arange(cells.size) % 2, options.missing)
     pairs, n = numbers.reshape(-1, 2), len(labels)
     return n > 3 and is_complete(pairs, n) and not pd.DataFrame(pairs).duplicated().any()
 

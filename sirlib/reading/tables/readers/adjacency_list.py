@@ -4,11 +4,10 @@ from dataclasses import dataclass
 from itertools import chain
 
 import numpy as np
-import pandas as pd
 
 from sirlib._arguments import Ints
-from sirlib.model.conversion import counted
-from sirlib.reading.labels import NO_ONE, UNKNOWN, Vertices, identify, is_code, likely_codes
+from sirlib.model.conversion import NO_ONE, counted
+from sirlib.reading.labels import UNKNOWN, identify, is_code, likely_codes
 from sirlib.reading.listing import Listing, code_notes, occurrences, without_vertices
 from sirlib.reading.options import Options
 from sirlib.reading.tables.readers import doubts
@@ -31,17 +30,20 @@ class AdjacencyList:
             raise ValueError(
                 f"line {table.lines[short[0]]} names no vertex: {table.quote(short[0])}"
             )
-        cells, columns = table.cells_of(rows)
-        owners = np.repeat(np.arange(rows.size), table.lengths[rows])
-        later = (
-            columns > self.head if self.neighbours is None else np.isin(columns, self.neighbours)
-        )
-        later &= table.sizes(cells) > 0
-        cells = np.concatenate([table.firsts[rows] + self.head, cells[later]])
-        columns = np.concatenate([np.full(rows.size, self.head), columns[later]])
-        owners = np.concatenate([np.arange(rows.size), owners[later]])
+        lengths = table.lengths[rows]
+        owners = np.repeat(np.arange(rows.size), lengths)
+        columns = np.arange(owners.size) - (np.cumsum(lengths) - lengths)[owners]
+        cells = table.cells[table.firsts[rows][owners] + columns]
+        later = np.isin(columns, self.neighbours) if self.neighbours else columns > self.head
+        later &= cells != ""
+        # Each row's vertex comes first, and then all the neighbours.
+        order = np.append(np.flatnonzero(columns == self.head), np.flatnonzero(later))
+        cells, columns, owners = cells[order], columns[order], owners[order]
         if self.inner:
-            vertices, origins = _in_lists(table, cells, columns, rows.size, self.inner, options)
+            lists = [[head] for head in cells[: rows.size]]
+            lists += [items(text, self.inner) for text in cells[rows.size :]]
+            origins = np.repeat(np.arange(cells.size), list(map(len, lists)))
+            vertices = identify(list(chain(*lists)), columns[origins], options.missing)
             owners = owners[origins]
         else:
             vertices = vertices_in(table, cells, columns, options)
@@ -54,17 +56,6 @@ class AdjacencyList:
             )
         pairs = np.column_stack([heads[owners[rows.size :]], numbers[rows.size :]])
         return _without_padding(Listing(pairs, labels, notes), heads, options)
-
-
-def _in_lists(
-    table: Table, cells: Ints, columns: Ints, heads: int, inner: str, options: Options
-) -> tuple[Vertices, Ints]:
-    """The vertices, where cells after the first `heads` hold several, and the cell of each."""
-    lists = [[head] for head in table.texts(cells[:heads])]
-    lists += [items(text, inner) for text in table.texts(cells[heads:])]
-    origins = np.repeat(np.arange(cells.size), list(map(len, lists)))
-    numbers, spellings = pd.factorize(np.array(list(chain(*lists)), dtype=object))
-    return identify(numbers, spellings.tolist(), columns[origins], options.missing), origins
 
 
 def _without_padding(listing: Listing, heads: Ints, options: Options) -> Listing:

@@ -57,16 +57,19 @@ def of_rows(table: Table, top: Top, ends: Ends, listing: Listing, options: Optio
     pairs, labels, *_ = listing
     # How often each vertex is in each column.
     counts = np.array([occurrences(end, len(labels)) for end in pairs.T])
-    codes = likely_codes(labels)
+    codes, notes = likely_codes(labels), []
     if not counts.min(axis=0).any():  # with two kinds of label, a word among numbers is no code
         codes = list(filter(is_code, codes))
+        settled = options.columns or options.format or names.end_pairs([*map(top.name, ends)])
+        if not settled and np.count_nonzero(counts[0]) > 1:
+            notes.append("the two columns share no value, as in a table of vertices, not of edges")
     own_rows = names.is_vertex(top.name(ends[0])) and counts[0].max() == 1
     if own_rows and "0" in labels and "0" not in codes and not counts[0, labels.index("0")]:
         codes.append("0")  # every other vertex has a row
     return [
         *code_notes(codes, options),
         *_of_first_row(table, top, listing, counts.sum(axis=0), options),
-        *_of_unshared_ends(top, ends, counts, options),
+        *notes,
         *_of_comments(table, top, ends, labels),
         *of_spelling(labels),
     ]
@@ -95,18 +98,6 @@ def _of_first_row(
         return []
     remedy = options.spell("header", True)
     return [f"read line {line} as an edge (if it is a header, pass {remedy})"]
-
-
-def _of_unshared_ends(top: Top, ends: Ends, counts: Ints, options: Options) -> list[str]:
-    """A table of people has the shape of an edge list."""
-    if options.columns or options.format or names.end_pairs([top.name(k) for k in ends]):
-        return []
-    if counts.min(axis=0).any() or np.count_nonzero(counts[0]) < 2:
-        return []
-    return [
-        "the two columns share no value, so this may be a table of vertices and not of edges "
-        f"({rival('edgelist', options)})"
-    ]
 
 
 def _of_comments(table: Table, top: Top, ends: Ends, labels: list[str]) -> list[str]:

@@ -7,48 +7,41 @@ import numpy as np
 import pandas as pd
 
 from sirlib._arguments import Ints
-from sirlib.model.conversion import counted
-from sirlib.reading.labels import NO_ONE, as_integer, likely_codes
+from sirlib.model.conversion import NO_ONE, counted
+from sirlib.reading.labels import as_integer, likely_codes
 from sirlib.reading.listing import Listing
 from sirlib.reading.options import Options
+from sirlib.reading.tables import names
 from sirlib.reading.tables.evidence.ends_by_name import konect_kind
 from sirlib.reading.tables.readers import doubts
 from sirlib.reading.tables.readers.vertices import data_rows, vertices_in
 from sirlib.reading.tables.readers.weight_columns import ignored, with_weights
-from sirlib.reading.tables.table import Table
+from sirlib.reading.tables.table import Table, Texts
 from sirlib.reading.tables.top import Ends, Top
 from sirlib.reading.tables.values import is_numeric, strengths
 
 
 @dataclass(frozen=True)
 class EdgeList:
-    """Every row is an edge."""
+    """Every row is an edge, unless it has a `tie` of 0. Its ends are vertices either way."""
 
     top: Top
     ends: Ends
+    tie: int | None
 
     def read(self, table: Table, options: Options) -> Listing:
         rows = data_rows(table, self.top, options)
+        if self.tie is not None:
+            return self._read_pairs(table, rows, self.tie, options)
         listing = _read_rows(table, self.top, self.ends, rows, options)
         if self.top.width > 2 or table.edge_data:
             listing.notes.extend(ignored(table, self.top, self.ends, options))
             listing.notes.extend(doubts.of_completeness(listing, options))
         return with_weights(listing, table, self.top, self.ends, rows, options)
 
-
-@dataclass(frozen=True)
-class Pairs:
-    """A row is an edge unless its tie is 0. Its ends are vertices either way."""
-
-    top: Top
-    ends: Ends
-    tie: int
-
-    def read(self, table: Table, options: Options) -> Listing:
-        rows, column = data_rows(table, self.top, options), self.top.listed(self.tie)
-        given = table.lengths[rows] > self.tie
-        cells, values = table.firsts[rows[given]] + self.tie, np.full(rows.size, np.nan)
-        values[given] = strengths(table, cells, options.missing)
+    def _read_pairs(self, table: Table, rows: Ints, tie: int, options: Options) -> Listing:
+        column, cells = self.top.listed(tie), table.column(rows, tie)
+        values = strengths(cells, options.missing)
         pairs, labels, notes, _ = self._every_pair(table, rows, cells, options)
         if np.isinf(values).any():
             row = rows[np.isinf(values).argmax()]
@@ -57,7 +50,7 @@ class Pairs:
                 f"{table.quote(row)}; if that means no edge, add it to {options.spell('missing')}"
             )
         joined = (values != 0) & ~np.isnan(values)
-        if options.weights in (self.tie, self.top.name(self.tie)):
+        if options.weights in (tie, self.top.name(tie)):
             joined = values != 0  # so that an unknown weight is refused
         if not joined.all():
             zero = "0 or unknown" if np.isnan(values).any() or options.missing else "0"
@@ -72,10 +65,10 @@ class Pairs:
         listing = Listing(pairs[joined], labels, notes)
         return with_weights(listing, table, self.top, self.ends, rows[joined], options)
 
-    def _every_pair(self, table: Table, rows: Ints, ties: Ints, options: Options) -> Listing:
+    def _every_pair(self, table: Table, rows: Ints, ties: Texts, options: Options) -> Listing:
         """A tie of 9 may mean no answer while vertex 9 is a pupil like any other."""
         numbers = [code for code in options.missing if code.isdecimal()]
-        texts = set(map(as_integer, table.distinct(ties)[1])) if numbers else set()
+        texts = set(map(as_integer, set(ties))) if numbers else set()
         of_ties = texts.intersection(numbers)
         of_ends = tuple(code for code in options.missing if code not in of_ties)
         listing = _read_rows(table, self.top, self.ends, rows, replace(options, missing=of_ends))
@@ -88,9 +81,9 @@ class Pairs:
 def _read_rows(table: Table, top: Top, ends: Ends, rows: Ints, options: Options) -> Listing:
     """The pair in each of these rows."""
     notes = _check_lengths(table, top, ends, rows, options)
-    cells = table.firsts[rows, None] + np.array(ends, dtype=np.int32)
+    cells = np.column_stack([table.column(rows, end) for end in ends])
     lone = table.lengths[rows] == 1
-    cells[lone] = table.firsts[rows[lone], None]
+    cells[lone] = table.column(rows[lone], 0)[:, None]
     columns = np.tile(np.array([0, 1], dtype=np.int8), rows.size)
     numbers, labels, spelling_notes = vertices_in(table, cells.ravel(), columns, options)
     pairs = numbers.reshape(-1, 2)
@@ -116,7 +109,7 @@ def _blank_end(
     parts.append(f"if a blank means no one, pass {options.also_missing([''])}")
     if row > top.first:
         parts.append("if it repeats the cell above, fill it in")
-    if top.width > 2:
+    if top.width > 2 and (0, 1) not in names.end_pairs(top.header or []):
         parts += _list_hint(options)
     return ValueError("; ".join(parts))
 

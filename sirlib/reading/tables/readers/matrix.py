@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from sirlib import _arguments as check
 from sirlib._arguments import Floats, Ints
@@ -43,8 +42,9 @@ class Matrix:
         rows, columns, values, unknown = self._entries(table, options)
         if options.weights is not None:
             proper = row_vertices[rows] != column_vertices[columns]
-            cells = (table.firsts[self.first + rows] + self.columns.start + columns)[proper]
-            values[proper], values[~proper] = weights_in(table, cells, options)[0], 1
+            places = self.first + rows[proper]
+            cells = table.cells[table.firsts[places] + self.columns.start + columns[proper]]
+            values[proper], values[~proper] = weights_in(table, places, cells, options)[0], 1
         rows, columns = row_vertices[rows], column_vertices[columns]
         if len(labels) == len(row_vertices) + len(column_vertices):
             pairs = np.column_stack([rows, columns])
@@ -74,19 +74,18 @@ class Matrix:
         step, found, unknown = max(2**18 // width, 1), [], 0
         for top in range(0, len(table) - self.first, step):
             firsts = table.firsts[self.first + top :][:step]
-            cells = (firsts[:, None] + np.arange(self.columns.start, self.columns.stop)).ravel()
-            values = strengths(table, cells, options.missing)
+            cells = table.cells[np.add.outer(firsts, self.columns).ravel()]
+            values = strengths(cells, options.missing)
             places = np.flatnonzero(values)
             cells, values = cells[places], values[places]
-            if (text := cells[np.isinf(values)]).size:
-                entry = visible(table.texts(text[:1])[0])
+            rows, columns = np.divmod(places.astype(np.int32) + top * width, width)
+            if (words := np.flatnonzero(np.isinf(values))).size:
+                line, entry = table.lines[self.first + rows[words[0]]], visible(cells[words[0]])
                 raise ValueError(
-                    f"line {table.line_of(text[0])} has {check.shown(entry)} in an adjacency "
+                    f"line {line} has {check.shown(entry)} in an adjacency "
                     f"matrix; if that means no edge, pass {options.also_missing([entry[:50]])}"
                 )
-            rows, columns = np.divmod(places.astype(np.int32), width)
-            rows, known = rows + top, ~np.isnan(values)
-            written = table.sizes(cells) > 0
+            known, written = ~np.isnan(values), cells != ""
             if options.weights is not None:  # an unknown weight is refused later, by its line
                 known |= written & ((rows != columns) | (not self.by_position))
             unknown += int((~known & (rows != columns) & written).sum())
@@ -104,8 +103,7 @@ class Matrix:
         _check_distinct(row_labels)
         _check_distinct(header)
         sides = np.repeat([0, 1], [height, len(header)])
-        codes, spellings = pd.factorize(np.array(row_labels + header, dtype=object))
-        numbers, labels, notes = identify(codes, spellings.tolist(), sides, ())
+        numbers, labels, notes = identify(row_labels + header, sides, ())
         if len(labels) > min(height, len(header)):
             notes.append(
                 f"matched {height:,} rows and {len(header):,} columns by their labels, of which "

@@ -6,7 +6,7 @@ from sirlib import _arguments as check
 from sirlib._arguments import Ints
 from sirlib.reading.labels import Vertices, identify, visible
 from sirlib.reading.options import Options
-from sirlib.reading.tables.table import Table
+from sirlib.reading.tables.table import Table, Texts
 from sirlib.reading.tables.top import Top
 from sirlib.reading.tables.values import is_numeric
 
@@ -17,29 +17,21 @@ def data_rows(table: Table, top: Top, options: Options) -> Ints:
     # Below a header of numbers, the same numbers may well be an edge.
     numbered = options.header and all(is_numeric(x[0]) for x in table.sample[top.titles :][:2])
     if top.first > top.titles and not numbered:
-        header = table.row(top.titles)
-        same = rows[table.lengths[rows] == len(header)]
-        for column, name in enumerate(header[:4]):
-            cells = table.firsts[same] + column
-            initials = np.frombuffer(table.data, np.uint8)[table.bounds[cells]]
-            size, initial = len(name.encode()), (name + "\0").encode()[0]
-            same = same[(table.sizes(cells) == size) & (initials == initial)]
-        for column, name in enumerate(header if same.size else []):
-            codes, texts = table.distinct(table.firsts[same] + column)
-            same = same[np.array([visible(text) == visible(name) for text in texts], bool)[codes]]
-        rows = np.delete(rows, same - top.first)
+        alike = rows[table.column(rows, 0) == table.row(top.titles)[0]]
+        header = table.sample[top.titles]
+        again = [row for row in alike if list(map(visible, table.row(row))) == header]
+        rows = rows[~np.isin(rows, again)]
     if not rows.size:
         raise ValueError("the file has a header but no edges")
     return rows
 
 
-def vertices_in(table: Table, cells: Ints, columns: Ints, options: Options) -> Vertices:
-    vertices = identify(*table.distinct(cells), columns, options.missing)
-    if "\n" in "".join(vertices.labels):
-        vertex = next(v for v, label in enumerate(vertices.labels) if "\n" in label)
-        line = table.line_of(cells[(vertices.numbers == vertex).argmax()])
+def vertices_in(table: Table, cells: Texts, columns: Ints, options: Options) -> Vertices:
+    vertices = identify(cells, columns, options.missing)
+    if label := next((label for label in vertices.labels if "\n" in label), None):
+        row = next(row for row in range(len(table)) if any(label in x for x in table.row(row)))
         raise ValueError(
-            f"line {line} has a quote that takes in the next line, which makes the label "
-            f"{check.shown(vertices.labels[vertex])}"
+            f"line {table.lines[row]} has a quote that takes in the next line, which makes the "
+            f"label {check.shown(label)}"
         )
     return vertices

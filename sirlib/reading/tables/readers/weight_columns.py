@@ -3,16 +3,14 @@
 import re
 
 import numpy as np
-import pandas as pd
 
 from sirlib._arguments import Floats, Ints
 from sirlib.model.conversion import ignored_weights
-from sirlib.reading.decoding import lines_of
 from sirlib.reading.listing import Listing
 from sirlib.reading.options import Options
 from sirlib.reading.tables import names
 from sirlib.reading.tables.evidence.ends_by_name import konect_kind
-from sirlib.reading.tables.table import Table
+from sirlib.reading.tables.table import Table, Texts
 from sirlib.reading.tables.top import Ends, Top, columns_of
 from sirlib.reading.tables.values import is_numeric
 from sirlib.reading.weights import COUNT, count_notes, parse_weights
@@ -23,14 +21,13 @@ _ENTRY = re.compile(r"""["']([^"']*)["']: *(?:np\.\w+\()?([^,)}]*)""")
 _AMOUNT = re.compile("duration|minutes|seconds|hours", re.IGNORECASE)
 
 
-def weights_in(table: Table, cells: Ints, options: Options) -> tuple[Floats, list[str]]:
-    codes, texts = table.distinct(cells)
+def weights_in(
+    table: Table, rows: Ints, cells: Texts, options: Options
+) -> tuple[Floats, list[str]]:
+    """`rows` gives the row of each cell."""
+    semicolons = table.separator == ";"
     return parse_weights(
-        texts,
-        codes,
-        lambda k: f"line {table.line_of(cells[k])}",
-        options,
-        semicolons=table.separator == ";",
+        cells, lambda k: f"line {table.lines[rows[k]]}", options, semicolons=semicolons
     )
 
 
@@ -42,15 +39,16 @@ def with_weights(
     if wanted is None:
         return listing
     if isinstance(wanted, str) and wanted in _keys(table):
-        weights, notes = _from_dictionaries(table, rows, wanted, options)
-        notes += count_notes("attribute", options)
+        kind, cells = "attribute", _from_dictionaries(table, rows, wanted)
     elif wanted == COUNT and COUNT not in header:
         return listing
     else:
         column = _column(table, top, ends, options)
         _check_lengths(table, top, rows, column)
-        weights, notes = _from_column(table, rows, column, options)
-        notes += count_notes("column", options)
+        kind, cells = "column", table.column(rows, column)
+        cells[table.lengths[rows] == 1] = "0"  # a vertex with no one else needs no weight
+    weights, notes = weights_in(table, rows, cells, options)
+    notes += count_notes(kind, options)
     return listing._replace(notes=listing.notes + notes, weights=weights)
 
 
@@ -98,28 +96,10 @@ def _column(table: Table, top: Top, ends: Ends, options: Options) -> int:
     raise ValueError(problem)
 
 
-def _from_column(
-    table: Table, rows: Ints, column: int, options: Options
-) -> tuple[Floats, list[str]]:
-    given = table.lengths[rows] > column
-    found, texts = table.distinct(table.firsts[rows[given]] + column)
-    codes = np.full(rows.size, len(texts))
-    codes[given] = found
-    # A row that names one vertex and no one else needs no weight.
-    codes[table.lengths[rows] == 1] = len(texts) + 1
-    return parse_weights(
-        texts if given.all() else [*texts, "", "0"],
-        codes,
-        lambda k: f"line {table.lines[rows[k]]}",
-        options,
-        semicolons=table.separator == ";",
-    )
-
-
 def _check_lengths(table: Table, top: Top, rows: Ints, column: int) -> None:
     """An extra field shifts those after it, and so does a blank one between spaces."""
     width, lengths = len(top.header or []) or max(top.width, column + 1), table.lengths[rows]
-    trailing = table.sizes(table.firsts[rows] + lengths - 1) == 0
+    trailing = table.cells[table.firsts[rows] + lengths - 1] == ""
     shifted = (lengths - trailing > width) | (
         (table.separator == " ") & (lengths > 2) & (lengths < width)
     )
@@ -135,22 +115,16 @@ def _keys(table: Table) -> list[str]:
     """Of the first dictionaries."""
     rows = (table.separator.join(row) for row in table.sample[:200] if row[-1].endswith("}"))
     text = table.edge_data[: 10**6] or "\n".join(rows)
-    return list(dict.fromkeys(key for line in lines_of(text) for key in _dictionary(line)))
+    return list(dict.fromkeys(key for line in text.split("\n") for key in _dictionary(line)))
 
 
 def _dictionary(line: str) -> dict[str, str]:
     return dict(_ENTRY.findall(_NESTED.sub("?", line.partition("{")[2])))
 
 
-def _from_dictionaries(
-    table: Table, rows: Ints, name: str, options: Options
-) -> tuple[Floats, list[str]]:
+def _from_dictionaries(table: Table, rows: Ints, name: str) -> Texts:
     if table.edge_data:
-        lines = np.array(list(lines_of(table.edge_data)), dtype=object)[
-            table.lines[rows] - 1
-        ].tolist()
+        lines = np.array(table.edge_data.split("\n"), dtype=object)[table.lines[rows] - 1].tolist()
     else:
         lines = [table.separator.join(table.row(row)) for row in rows]
-    found = np.array([_dictionary(line).get(name, "") for line in lines], dtype=object)
-    codes, texts = pd.factorize(found)
-    return parse_weights(texts.tolist(), codes, lambda k: f"line {table.lines[rows[k]]}", options)
+    return np.array([_dictionary(line).get(name, "") for line in lines], dtype=object)
