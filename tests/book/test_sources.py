@@ -3,6 +3,7 @@ import json
 import re
 from pathlib import Path
 
+import pandas as pd
 import pytest
 import scoreboard
 from mutants import FAULTS, failed_simulation
@@ -136,7 +137,25 @@ def test_the_examples_of_the_discrepancies_give_the_stated_values(capsys):
     assert slope == pytest.approx(4 / 3, abs=0.07)  # four standard errors
 
 
-def test_the_example_on_labelled_graphs_runs(capsys):
+@pytest.mark.filterwarnings("ignore::sirlib.GraphNotice")
+def test_the_examples_on_files_give_the_graphs_that_they_describe(capsys, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    sheet = pd.DataFrame({"case": ["01", "01", "03"], "contact": ["02", "04", None]})
+    monkeypatch.setattr(pd, "read_excel", lambda *_, **__: sheet)  # openpyxl is no dependency
+    visits = "home1,member1,home2,member2,seconds\nA,1,A,2,20\nB,1,B,2,40\n"
+    (tmp_path / "households.csv").write_text(visits)
+    (tmp_path / "log.tsv").write_text("100\t7\t8\n120\t8\t7\n90000\t8\t9\n")
     page = (ROOT / "book" / "reference" / "files.md").read_text("utf-8")
-    exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], {})
+    names, graphs = {}, []
+    for example in re.findall(r"```python\n(.*?)```", page, re.DOTALL):
+        exec(example, names)
+        graphs.append(names["graph"])
+    workbook, households, first_day, _ = graphs
+    assert (workbook.labels.tolist(), workbook.m) == (["01", "02", "04", "03"], 2)
+    assert (households.labels[0], households.n, households.weights.tolist()) == (
+        ("A", 1),
+        4,
+        [20, 40],
+    )
+    assert (first_day.labels.tolist(), first_day.weights.tolist()) == ([7, 8], [2])
     assert "Strozzi" in capsys.readouterr().out
