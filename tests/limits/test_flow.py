@@ -137,6 +137,13 @@ def test_the_noise_restarts_and_its_steps_compose(law, middle, end):
     assert carried + step.Sigma == pytest.approx(whole.Sigma, rel=1e-6, abs=1e-8)
 
 
+def test_a_flow_does_not_guess_beyond_its_horizon():
+    flow = Flow.of(Outbreak(*resolve(sir(infected=0.01))), horizon=2)
+    assert flow.time_when(lambda state: 0.44 - state.u) == math.inf
+    with pytest.raises(ValueError, match="only until time 2"):
+        flow.at(3)
+
+
 def test_a_share_too_small_to_follow_is_refused():
     with pytest.raises(ValueError, match="1e-290 or more .* got 1e-300; .* use infected=0"):
         sl.limit(sir(infected=1e-300), [1])

@@ -117,7 +117,7 @@ class Flow:
         while excess(self.at(late)) > 0:
             late *= 2
         return scipy.optimize.brentq(
-            lambda time: excess(self.at(time)), 0, late, xtol=1e-16 * late, maxiter=500
+            lambda time: excess(self.at(time)), 0, late, xtol=1e-300, maxiter=2000
         )
 
     def SI(self, state: State) -> Any:
@@ -203,6 +203,8 @@ class Flow:
     def _tail(self, waits: Floats) -> State:
         """The states at these times after `_end`, where y, θp_I and SI fall exponentially."""
         progress, I = self._solution(self._end).tolist()
+        if progress < _LINEAR * (1 - 1e-9):
+            raise ValueError(f"the limit was followed only until time {self._end:.6g}")
         u, theta_p_S, theta_p_I = self._edges(progress)
         y, SI = self._exposure * math.exp(-progress), self.susceptibles.mu * theta_p_S * theta_p_I
         rate, rho = self._last_rate, self.rho

@@ -92,7 +92,6 @@ def course_of(outbreak: Outbreak, times: ArrayLike, s0: float | None = None) -> 
 
 
 def _u_at_time_0(outbreak: Outbreak, s0: float | None) -> float:
-    """u at time 0."""
     if not outbreak.few_cases:
         if s0 is not None:
             raise ValueError(f"s0 needs infected=0, got s0={s0} and a share infected")
