@@ -48,8 +48,8 @@ def _spellings(code: Any) -> Iterable[Hashable]:
     if pd.isna(code) or code == "":
         return _BLANKS
     if isinstance(code, str):
-        return code, check.plain(pd.to_numeric(code, errors="coerce"))
-    return code, str(code), str(_whole(code))
+        return code, f"{code}.0", check.plain(pd.to_numeric(code, errors="coerce"))
+    return code, str(code), str(_whole(code)), f"{_whole(code)}.0"
 
 
 def from_frame(frame: Any, columns: Any, weights: Any, missing: Any) -> tuple[Edges, list[str]]:
@@ -191,14 +191,19 @@ def _of_rounding(column: pd.Series) -> list[str]:
 
 
 def _of_twins(cells: _Cells, missing: _Missing) -> list[str]:
-    texts = {value for value in cells.values if isinstance(value, str)} - set(missing.codes)
-    if not texts:
+    """Such as 7, "7", " 7" and "7.0", which is how pandas saves 7 in a column with a blank."""
+    if not any(isinstance(value, str) for value in cells.values):
         return []
+    seen: dict[str, Hashable] = {}
+    no_one = {None, *missing.codes}
     for value in cells.values:
-        if value is not None and not isinstance(value, str) and str(value) in texts:
+        if value in no_one:
+            continue
+        first = seen.setdefault(str(value).strip().removesuffix(".0"), value)
+        if first is not value:
             return [
-                f"kept {check.shown(value)} and {str(value)!r} as two vertices (if they are one, "
-                "read the table with dtype=str)"
+                f"kept {check.shown(first)} and {check.shown(value)} as two vertices (if they are "
+                "one, give the two columns one type and one spelling)"
             ]
     return []
 

@@ -228,3 +228,17 @@ def test_from_edges_says_when_a_frame_of_numbers_leaves_vertices_on_no_edge():
     assert re.search("1,001 on no edge.*from_frame.*n=1004", notice)
     for given in (frame, 1004), (frame - 1001,), (frame.to_numpy(),), (frame.astype(str),):
         assert noticed(sl.Graph.from_edges, *given)[1] == ""
+
+
+@pytest.mark.parametrize("other", ["2.0", " 2", 2])
+def test_labels_that_differ_only_in_spelling_get_a_notice(other):
+    frame = pd.DataFrame({"a": ["1", "2"], "b": [other, "3"]})
+    with pytest.warns(sl.GraphNotice, match=f"kept '2' and {other!r} as two vertices"):
+        assert sl.Graph.from_frame(frame, columns=("a", "b")).n == 4
+
+
+@pytest.mark.parametrize("code", [-1, "-1"])
+def test_a_code_matches_its_spelling_as_a_float(code):
+    frame = pd.DataFrame({"a": ["x", "y"], "b": ["y", "-1.0"]})
+    with pytest.warns(sl.GraphNotice, match="missing end"):
+        assert sl.Graph.from_frame(frame, columns=("a", "b"), missing=[code]).n == 2

@@ -101,3 +101,16 @@ def test_the_truth_about_a_header_gives_the_right_graph(read, form):
             header = rows[0][0] not in graph
         found = read(as_text(rows, separator, rng), header=header)
         assert found == set(map(frozenset, graph.edges)), rows
+
+
+def test_a_header_of_one_field(read):
+    assert read("3\n1 2\n2 3\n3 1\n", header=True) == edges("1-2 2-3 1-3")
+
+
+def test_a_comment_above_a_matrix_is_its_header(read):
+    assert read("# a b c\n0 1 0\n1 0 1\n0 1 0\n", header=True) == edges("a-b b-c")
+
+
+def test_a_frames_index_is_not_advised_as_the_tie(read):
+    assert read(",0,1\n0,5,6\n1,6,7\n,0,1\n0,7,8\n", header=True) == edges("5-6 6-7 7-8")
+    assert "no edge" not in read.notice

@@ -21,7 +21,7 @@ _Columns = list[tuple[str, ...]]
 
 def aligned(table: Table, top: Top) -> Top:
     """The header moved right if it is short because R gives row names none."""
-    if top.header is None or len(top.header) >= top.width or top.width > 50:
+    if top.header is None or not 1 < len(top.header) < top.width <= 50:
         return top
     columns = columns_of(table, top)
     i, j = next(iter(names.end_pairs(top.header)), (0, 1))

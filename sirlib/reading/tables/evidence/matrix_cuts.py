@@ -77,7 +77,7 @@ def with_labels(table: Table, cut: Cut, headed: bool | None) -> Matrix | None:
     titles = first - (header is not None)
     if any(not _is_title(row) for row in table.sample[:titles]):
         return None
-    if header is None and table.separator != " " and headed is not False:
+    if header is None and (table.separator != " " if headed is None else headed):
         words = comment_above(table, first)  # as numpy.savetxt writes a header
         header = words if len(set(words)) == len(words) == len(columns) else None
     if headed not in (None, header is not None):

@@ -30,7 +30,8 @@ def best_square(table: Table, headed: bool | None) -> Square | None:
         for cut, entries in cuts(table, square=True)
         if (matrix := with_labels(table, cut, headed))
     ]
-    return max(squares, key=_preference, default=None)
+    under_comment = [square for square in squares if headed and square.matrix.first == 0]
+    return max(under_comment or squares, key=_preference, default=None)
 
 
 def _preference(square: Square) -> tuple[int, bool, int]:

@@ -41,6 +41,7 @@ def find_tie(table: Table, top: Top, ends: Ends, options: Options) -> tuple[int 
     for column, found in mixed.items():
         if (
             asked in (None, column)
+            and (top.name(column) or not top.header)  # an index has no name
             and (zeros := int((found == 0).sum()))
             and (column == named or _is_flag(found) or zeros >= 0.3 * found.size)
         ):
