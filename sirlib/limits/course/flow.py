@@ -47,6 +47,15 @@ class State(NamedTuple):
     I: Any
 
 
+class _Point(NamedTuple):
+    """What the progress alone decides."""
+
+    u: float
+    theta_p_I: float
+    y: float
+    SI: float
+
+
 class Flow:
     """The epidemic that is in the state `start` at time 0, until `horizon` or for ever.
 
@@ -89,8 +98,8 @@ class Flow:
             return self.start
         if time < self._end:
             progress, I = self._solution(time).tolist()
-            u, _, theta_p_I = self._edges(progress)
-            return State(u, theta_p_I, I)
+            now = self._point(progress)
+            return State(now.u, now.theta_p_I, I)
         return State(*(float(values[0]) for values in self.over(np.array([time]))))
 
     def over(self, times: Floats) -> State:
@@ -142,11 +151,11 @@ class Flow:
         fall = sum_over_degrees(fall_of_power, log_ratio, self._excess, self._p_S)
         return self._last_theta_p_S + fall, self._pace * y - fall
 
-    def _edges(self, progress: float) -> tuple[float, float, float]:
-        """u, θp_S and θp_I."""
+    def _point(self, progress: float) -> _Point:
         x, y = -self._exposure * math.expm1(-progress), self._exposure * math.exp(-progress)
         theta_p_S, theta_p_I = self._from_start(x) if progress < _HALFWAY else self._from_end(y)
-        return self.start.u + self.beta * x, theta_p_S, theta_p_I
+        SI = self.susceptibles.mu * theta_p_S * theta_p_I
+        return _Point(self.start.u + self.beta * x, theta_p_I, y, SI)
 
     def _whole_exposure(self) -> float:
         """x + y, at which θp_I is 0. It is `most` if no one with an edge escapes."""
@@ -159,14 +168,14 @@ class Flow:
             x = most * math.exp(log_share)
             return self._from_start(x)[1] / x
 
+        # The root may lie below the floor of `unit_root`, as after a long pause.
         lowest = math.log(least / most) - 1
         return most * math.exp(scipy.optimize.brentq(left, lowest, 0, xtol=1e-16, maxiter=500))
 
     def _slope(self, _: float, unknowns: Floats) -> list[float]:
         progress, I = unknowns.tolist()
         progress = min(max(progress, 0), 3 * _LINEAR)  # a trial step may overshoot
-        _, theta_p_S, theta_p_I = self._edges(progress)
-        y, SI = self._exposure * math.exp(-progress), self.susceptibles.mu * theta_p_S * theta_p_I
+        _, theta_p_I, y, SI = self._point(progress)
         return [theta_p_I / y, self.beta * SI - self.rho * I]
 
     @cached_property
@@ -205,8 +214,7 @@ class Flow:
         progress, I = self._solution(self._end).tolist()
         if progress < _LINEAR * (1 - 1e-9):
             raise ValueError(f"the limit was followed only until time {self._end:.6g}")
-        u, theta_p_S, theta_p_I = self._edges(progress)
-        y, SI = self._exposure * math.exp(-progress), self.susceptibles.mu * theta_p_S * theta_p_I
+        u, theta_p_I, y, SI = self._point(progress)
         rate, rho = self._last_rate, self.rho
         with np.errstate(over="ignore"):
             # ∫ exp(-rate s - ρ (wait - s)) ds over 0 < s < wait, for the cases since `_end`
