@@ -306,14 +306,6 @@ def _of_unused_numbers(pairs: Ints, n: int) -> list[str]:
     ]
 
 
-def simple_graph(
-    pairs: Ints, n: int, labels: Iterable[Hashable] | None = None, weights: Floats | None = None
-) -> tuple[Graph, list[str]]:
-    """The simple undirected graph of these pairs, and what that changed. Weights add up."""
-    edges, changes = conversion.simplified(conversion.Edges(pairs, n, labels, weights))
-    return build(*edges), changes
-
-
 def build(
     pairs: Ints, n: int, labels: Iterable[Hashable] | None = None, weights: Floats | None = None
 ) -> Graph:

@@ -11,12 +11,14 @@ from sirlib._arguments import Floats, Ints
 from sirlib._machine import require_memory
 from sirlib.model.conversion import (
     NO_ONE,
+    Edges,
     counted,
     ignored_weights,
+    simplified,
     sparse_pairs,
     without_missing_ends,
 )
-from sirlib.model.graph import Graph, simple_graph
+from sirlib.model.graph import Graph, build
 from sirlib.reading.labels import among
 from sirlib.reading.options import Options
 
@@ -91,7 +93,8 @@ def to_graph(listing: Listing, options: Options) -> tuple[Graph, list[str]]:
     if not labels:
         raise ValueError("the file has no vertices")
     pairs, weights, dropped = without_missing_ends(pairs, weights)
-    graph, changes = simple_graph(pairs, len(labels), labels, weights)
+    edges, changes = simplified(Edges(pairs, len(labels), labels, weights))
+    graph = build(*edges)
     if weights is None and _mostly_repeats(pairs, graph):
         changes[0] += (
             f" (to weight each edge by its repeats, pass {options.spell('weights', 'count')})"
