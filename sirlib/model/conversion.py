@@ -10,7 +10,7 @@ import scipy
 from sirlib import _arguments as check
 from sirlib._arguments import Floats, Ints
 from sirlib._machine import require_memory
-from sirlib.model.weights import checked_weights
+from sirlib.model.weights import checked_weights, refused
 
 NO_ONE = -1  # in place of a vertex's number
 FROM_FRAME = "Graph.from_frame(frame, columns=(one, other))"
@@ -133,8 +133,13 @@ def _attribute(graph: Any, name: Any) -> Floats:
     return checked_weights(given, len(edges), edge_name)
 
 
-def ignored_weights(remedy: str) -> str:
-    return f"ignored weights (to use them, pass {remedy})"
+def ignored_weights(remedy: str, usable: bool = True) -> str:
+    return f"ignored weights (to use them, pass {remedy})" if usable else "ignored weights"
+
+
+def are_weights(entries: Any) -> bool:
+    """Whether these entries of a matrix would be accepted as weights."""
+    return bool(np.isreal(entries).all()) and not refused(entries.real).size
 
 
 def sparse_pairs(matrix: Any) -> tuple[Ints, list[str], bool]:
@@ -162,5 +167,6 @@ def from_sparse(matrix: Any) -> tuple[Edges, list[str]]:
         # An undirected networkx graph would keep only one of a pair's two entries.
         kind = ", create_using=networkx.DiGraph" if (matrix != matrix.T).nnz else ""
         as_networkx = f"networkx.from_scipy_sparse_array(matrix{kind})"
-        changes.append(ignored_weights(f'Graph.from_networkx({as_networkx}, weights="weight")'))
+        remedy = f'Graph.from_networkx({as_networkx}, weights="weight")'
+        changes.append(ignored_weights(remedy, are_weights(matrix.tocsr().data)))
     return edges, changes

@@ -12,6 +12,7 @@ from sirlib._machine import require_memory
 from sirlib.model.conversion import (
     NO_ONE,
     Edges,
+    are_weights,
     counted,
     ignored_weights,
     simplified,
@@ -46,7 +47,7 @@ def from_entries(
     pairs, notes, weighted = sparse_pairs(matrix)
     if options.weights is None:
         if weighted:
-            notes.append(ignored_weights(options.spell("weights", "weight")))
+            notes.append(ignored_weights(options.spell("weights", "weight"), are_weights(values)))
         return Listing(pairs, labels, notes)
     pairs = np.unique(np.sort(pairs), axis=0)
     entries = matrix.tocsr().astype(float)

@@ -71,6 +71,12 @@ def test_a_model_ignores_the_weights_of_other_forms_and_says_how_to_use_them(for
         assert eval(remedy, names).weights.sum() == 231
 
 
+@pytest.mark.parametrize("entry", [-2, 2j])
+def test_a_matrix_whose_entries_are_no_weights_gets_no_advice_to_use_them(entry):
+    with pytest.warns(sl.GraphNotice, match="ignored weights$"):
+        assert sir(scipy.sparse.csr_array([[0, entry], [entry, 0]])).network.m == 1
+
+
 @pytest.mark.parametrize(
     ("latent", "message"),
     [

@@ -60,6 +60,7 @@ def advice_after(cue, message):
         ("i,j,tie\n1,2,1\n2,3,1\n3,4,0\n", {}, "as no edge", PATH),
         ("i,j,tie\n1,2,1\n2,3,1\n3,4,1\n1,3,0\n1,4,9\n", {}, "no answer", PATH),
         ("from,to,minutes\n1,2,5\n2,3,1\n3,4,2\n", {}, "to use them", PATH),
+        ("1 2 {'weight': 2} # a\n2 3 {'weight': 1} # b\n3 4 {'weight': 5} # c\n", {}, "them", PATH),
         ("1 2 0.5\n2 3 1.5\n3 4 2\n1 2 1\n", {}, "holds them", PATH),
         ("1 2\n2 3\n3 4\n" * 3, {}, "its repeats", PATH),
         ("from,to,h\n1,2,5\n2,3,NA\n3,4,2\n", {"weights": "h"}, "no contact", PATH),
@@ -89,6 +90,25 @@ def test_advice_on_small_tables_of_every_form(read, form, fewer):
             assert read(text, **advice) == set(map(frozenset, graph.edges)), (text, message)
             followed += 1
     assert followed
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "%%MatrixMarket matrix coordinate real symmetric\n3 3 2\n2 1 -2\n3 2 4\n",
+        "%%MatrixMarket matrix coordinate real skew-symmetric\n3 3 2\n2 1 2\n3 2 4\n",
+        "%%MatrixMarket matrix coordinate complex hermitian\n3 3 2\n2 1 2 1\n3 2 4 0\n",
+        "%%MatrixMarket matrix coordinate real symmetric\n3 3 2\n2 1 1e200\n3 2 4\n",
+        ",1,2,3\n1,0,1e200,0\n2,1e200,0,2\n3,0,2,0\n",
+        "1 2 {'weight': -1}\n2 3 {'weight': 2}\n",
+        "1 2 {'weight': 3}\n2 3 {}\n",
+    ],
+)
+def test_weights_that_would_be_refused_are_not_advised(read, content):
+    assert read(content) == edges("1-2 2-3")
+    assert "ignored weights" in read.notice and "weights=" not in read.notice
+    with pytest.raises(ValueError, match="a weight must be a number"):
+        read(content, weights="weight")
 
 
 def test_a_header_that_names_the_ends_is_not_called_a_list_of_neighbours(read):

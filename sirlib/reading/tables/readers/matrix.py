@@ -6,7 +6,7 @@ import numpy as np
 
 from sirlib import _arguments as check
 from sirlib._arguments import Floats, Ints
-from sirlib.model.conversion import counted, ignored_weights
+from sirlib.model.conversion import are_weights, counted, ignored_weights
 from sirlib.reading.labels import as_integer, identify, likely_codes, visible
 from sirlib.reading.listing import (
     Listing,
@@ -46,11 +46,12 @@ class Matrix:
             cells = table.cells[table.firsts[places] + self.columns.start + columns[proper]]
             values[proper], values[~proper] = weights_in(table, places, cells, options)[0], 1
         rows, columns = row_vertices[rows], column_vertices[columns]
+        remedy = options.spell("weights", "weight")
         if len(labels) == len(row_vertices) + len(column_vertices):
             pairs = np.column_stack([rows, columns])
             listing = Listing(pairs, labels, [], None if options.weights is None else values)
             if options.weights is None and (values != 1).any():
-                listing.notes.append(ignored_weights(options.spell("weights", "weight")))
+                listing.notes.append(ignored_weights(remedy, are_weights(values)))
         else:
             listing = from_entries(rows, columns, values, labels, options)
         # An entry of 9 may mean no answer while vertex 9 is a pupil like any other.
@@ -63,9 +64,8 @@ class Matrix:
         notes += doubts.of_strengths(values[rows != columns], options) + code_notes(codes, options)
         notes += doubts.of_completeness(listing, options)
         notes += listing.notes
-        advice = ignored_weights(options.spell("weights", "weight"))
-        if advice in notes and (unknown or (values < 0).any()):  # they would be refused as weights
-            notes[notes.index(advice)] = "ignored weights"
+        if unknown and (advice := ignored_weights(remedy)) in notes:
+            notes[notes.index(advice)] = ignored_weights(remedy, usable=False)
         return listing._replace(notes=notes)
 
     def _entries(self, table: Table, options: Options) -> tuple[Ints, Ints, Floats, int]:

@@ -1,6 +1,7 @@
 """The weights of a list of pairs: in a column, or in the dictionaries that networkx writes."""
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -58,19 +59,20 @@ def ignored(table: Table, top: Top, ends: Ends, options: Options) -> list[str]:
         return []
     if keys := _keys(table):
         if key := next(filter(_names_weights, keys), None):
-            return [ignored_weights(options.spell("weights", key))]
+            cells = (attributes.get(key, "") for attributes in _first_dictionaries(table))
+            return [ignored_weights(options.spell("weights", key), _are_weights(cells))]
         return [f"ignored the edges' attributes ({options.spell('weights')} takes one as weights)"]
     columns = columns_of(table, top)
-    usable = [
-        k
-        for k, cells in enumerate(columns)
-        if k not in ends and all(is_numeric(cell) and cell[0] != "-" for cell in cells)
-    ]
+    usable = [k for k, cells in enumerate(columns) if k not in ends and _are_weights(cells)]
     if named := [k for k in usable if _names_weights(top.name(k))]:
         return [ignored_weights(options.spell("weights", top.cite(named[0])[0]))]
     if not top.header and 2 in usable and (top.width == 3 or konect_kind(table)):
         return [f"ignored weights (if column 2 holds them, pass {options.spell('weights', 2)})"]
     return []
+
+
+def _are_weights(cells: Iterable[str]) -> bool:
+    return all(is_numeric(cell) and cell[0] != "-" for cell in cells)
 
 
 def _names_weights(name: str) -> bool:
@@ -112,10 +114,13 @@ def _check_lengths(table: Table, top: Top, rows: Ints, column: int) -> None:
 
 
 def _keys(table: Table) -> list[str]:
-    """Of the first dictionaries."""
+    return list(dict.fromkeys(key for found in _first_dictionaries(table) for key in found))
+
+
+def _first_dictionaries(table: Table) -> list[dict[str, str]]:
     rows = (table.separator.join(row) for row in table.sample[:200] if row[-1].endswith("}"))
     text = table.edge_data[: 10**6] or "\n".join(rows)
-    return list(dict.fromkeys(key for line in text.split("\n") for key in _dictionary(line)))
+    return [_dictionary(line) for line in text.split("\n") if "}" in line]
 
 
 def _dictionary(line: str) -> dict[str, str]:
