@@ -39,7 +39,7 @@ class Resolution(NamedTuple):
             return f"{self.size:.1e}".replace(".0e", "e")
         number = 100 * self.size if self.relative else self.size
         digits = np.format_float_positional(number, 2, fractional=False, trim="-")
-        return digits + "%" * self.relative
+        return f"{digits}%" if self.relative else digits
 
 
 class Finding(NamedTuple):

@@ -113,7 +113,8 @@ class Ensemble:
         for name, counts in zip(names, np.moveaxis(paths[shown], -1, 0), strict=True):
             low, median, high = np.quantile(counts, 0.5 + level * np.array([-0.5, 0, 0.5]), axis=0)
             colour = COLOURS[name.removeprefix("free_")]
-            style = ("--" if name.startswith("free_") else "-") + "o" * (times.size == 1)
+            line = "--" if name.startswith("free_") else "-"
+            style = f"{line}o" if times.size == 1 else line
             ax.fill_between(times, low, high, color=colour, alpha=0.2, linewidth=0)
             ax.plot(times, median, style, color=colour, label=name)
         kind = "major" if major.any() else "minor"

@@ -48,7 +48,7 @@ class ByDegreeJob(Job):
         if self._half_edges > 2**52:
             raise ValueError(
                 f"the number of half-edges must stay below 2**52, got n={self.n:,} on {law}"
-                + " with index_degrees" * bool(index_degrees)
+                + (" with index_degrees" if index_degrees else "")
             )
         self._recipes = Recipes(request.population, self.n, request.sampling.fixed_degrees)
         self._degrees = self._recipes.common.classes.degrees
