@@ -8,6 +8,7 @@ from sirlib.reading.decoding import lines_of
 SPACE = " \t"  # not str.split's idea of it: a no-break space belongs to a name
 COMMENT = re.compile(r"[ \t]*+(?:#(?!N/A\b|(?:REF|VALUE|NULL|NUM|DIV/0)!|NAME\?)|%|//)")
 _TRAILER = re.compile(r"[ \t](?:[#%](?:[ \t]|$)|\{)")
+_DICTIONARY_END = re.compile(r"\}(?:[ \t]*+$|[ \t]++[#%](?:[ \t]|$))")
 _NUMBERS = re.compile(r"\d+[ \t]+\d+(?:[ \t]+[-\d.]+)*")
 _DECIMAL_COMMA = re.compile(r"-?\d++,\d++(?:[eE][-+]?\d++)?")
 _HEAD_AND_COLON = re.compile(r"[^:,;|\t]++:(?:[ \t][^:]*+)?")
@@ -16,7 +17,7 @@ _LONGEST = 2000
 
 def trailer_start(line: str) -> int | None:
     """Where a comment, or networkx's dictionary of edge data, begins after the cells."""
-    closed = line.rstrip(SPACE).endswith("}")
+    closed = _DICTIONARY_END.search(line)
     for match in islice(_TRAILER.finditer(line), 10):
         if (closed or "{" not in match[0]) and line.count('"', 0, match.start()) % 2 == 0:
             return match.start()
