@@ -47,8 +47,8 @@ class Table:
 
     def column(self, rows: Ints, place: int) -> Texts:
         """Blank in a row that is too short."""
-        texts, given = np.full(rows.size, "", dtype=object), self.lengths[rows] > place
-        texts[given] = self.cells[self.firsts[rows[given]] + place]
+        texts = self.cells.take(self.firsts[rows] + place, mode="clip")
+        texts[self.lengths[rows] <= place] = ""
         return texts
 
     def quote(self, row: int) -> str:
