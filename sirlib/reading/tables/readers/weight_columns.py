@@ -39,7 +39,7 @@ def with_weights(
     wanted, header = options.weights, top.header or []
     if wanted is None:
         return listing
-    if isinstance(wanted, str) and wanted in _keys(table):
+    if isinstance(wanted, str) and wanted in _keys(_first_dictionaries(table)):
         kind, cells = "attribute", _from_dictionaries(table, rows, wanted)
     elif wanted == COUNT and COUNT not in header:
         return listing
@@ -57,9 +57,10 @@ def ignored(table: Table, top: Top, ends: Ends, options: Options) -> list[str]:
     """The note on weights that the file seems to have, if none were asked for."""
     if options.weights is not None:
         return []
-    if keys := _keys(table):
+    dictionaries = _first_dictionaries(table)
+    if keys := _keys(dictionaries):
         if key := next(filter(_names_weights, keys), None):
-            cells = (attributes.get(key, "") for attributes in _first_dictionaries(table))
+            cells = (attributes.get(key, "") for attributes in dictionaries)
             return [ignored_weights(options.spell("weights", key), _are_weights(cells))]
         return [f"ignored the edges' attributes ({options.spell('weights')} takes one as weights)"]
     columns = columns_of(table, top)
@@ -86,7 +87,8 @@ def _column(table: Table, top: Top, ends: Ends, options: Options) -> int:
     ]
     if column is not None and column in others:
         return column
-    choices: list[int | str] = [*_keys(table)] or [top.cite(k)[0] for k in others[:12]]
+    keys = _keys(_first_dictionaries(table))
+    choices: list[int | str] = [*keys] or [top.cite(k)[0] for k in others[:12]]
     rule = f"{COUNT!r} for the number of repeats"
     if listed := [repr(choice) for choice in dict.fromkeys(choices) if choice != COUNT]:
         rule = f"one of {', '.join(listed)}, or {rule}"
@@ -113,8 +115,8 @@ def _check_lengths(table: Table, top: Top, rows: Ints, column: int) -> None:
         )
 
 
-def _keys(table: Table) -> list[str]:
-    return list(dict.fromkeys(key for found in _first_dictionaries(table) for key in found))
+def _keys(dictionaries: list[dict[str, str]]) -> list[str]:
+    return list(dict.fromkeys(key for found in dictionaries for key in found))
 
 
 def _first_dictionaries(table: Table) -> list[dict[str, str]]:
