@@ -256,7 +256,8 @@ def _recorded(
         times = np.arange(horizon + 1) if whole else np.linspace(0, horizon, 400)
         if not whole and 0 < (bulk := 3 * summary.peak_time.max()) < horizon / 3:  # a long tail
             times = np.union1d(np.linspace(0, bulk, 400), times[times > bulk])
-        result = run_request(new_request(model, n, times, **options), runs, method, workers)
+        request = new_request(model, n, times, generations=True, **options)
+        result = run_request(request, runs, method, workers)
         summary = result.ensemble.summary
         if summary.last_infection.quantile(0.99) <= horizon:
             return result

@@ -54,7 +54,8 @@ def test_every_kind_of_model_gets_a_repeatable_table_and_curves(model):
     [(1, 2000, False), (0.05, 2000, False), (1, 50, True), (0.26, 2000, True)],
 )
 def test_a_warning_comes_when_the_cut_falls_among_the_runs(rate, n, rough):
-    result = sl.compare(sir(infection_rate=rate), n, runs=200, seed=1)
+    # At the rate 0.26, 5.9% of runs fall near the cut, and it takes many to tell that from 5%.
+    result = sl.compare(sir(infection_rate=rate), n, runs=12_000 if rate == 0.26 else 200, seed=1)
     assert ("too small" in str(result)) == ("too small" in result._repr_html_()) == rough
 
 

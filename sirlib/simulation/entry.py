@@ -26,7 +26,7 @@ _METHODS = {"counts": counts, "graph": graph, "generations": generations}
 
 class Runs(NamedTuple):
     ensemble: Ensemble
-    generations: tuple[Floats, ...]  # the sizes of the first two, from the graph method
+    generations: tuple[Floats, ...]  # the sizes of the first two, if asked of the graph method
 
 
 def simulate(
@@ -107,11 +107,12 @@ def simulate(
 def new_request(
     model: Epidemic, n: int | None, times: ArrayLike | None = None, seed: Seed = None,
     degrees: str = "iid", simple: bool = False, rewire: bool = False, transmissions: bool = False,
+    generations: bool = False,
 ) -> Request:  # fmt: skip
     population, transmission = resolve(model)
     discrete = not isinstance(transmission, InTime)
     grid = np.empty(0) if times is None else check.time_grid(times, generations=discrete)
-    recording = Recording(grid, check.flag("transmissions", transmissions))
+    recording = Recording(grid, check.flag("transmissions", transmissions), generations)
     fixed = check.one_of("degrees", degrees, ("iid", "fixed")) == "fixed"
     simple, rewire = check.flag("simple", simple), check.flag("rewire", rewire)
     sampling = Sampling(

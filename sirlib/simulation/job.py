@@ -32,6 +32,7 @@ class Recording:
 
     times: Floats  # at which to count; may be empty
     transmissions: bool
+    generations: bool  # the sizes of the first two, if the method can count them
 
 
 @dataclass(frozen=True, eq=False)

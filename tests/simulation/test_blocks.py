@@ -1,5 +1,7 @@
 """The counts method at sizes where its blocks are long, and often end early."""
 
+import functools
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,8 +10,10 @@ from agreement import assert_follows, assert_law, assert_mean
 from models import TWO_POINT, sir
 
 import sirlib as sl
+from sirlib.simulation.counts import job
 
 
+@functools.cache
 def si_law(n, degree, time):
     """The law of S on a regular graph from one case, by the chain of S and the free_I."""
     width = n * degree + 1
@@ -30,7 +34,9 @@ def si_law(n, degree, time):
 
 
 @pytest.mark.parametrize(("n", "degree", "time"), [(100, 4, 2.5), (40, 20, 0.2)])
-def test_a_growing_epidemic_has_the_exact_law(n, degree, time, fewer):
+@pytest.mark.parametrize("few", [0, 40, job._FEW], ids=["uniformised", "mixed", "default"])
+def test_a_growing_epidemic_has_the_exact_law(n, degree, time, few, fewer, monkeypatch):
+    monkeypatch.setattr(job, "_FEW", few)
     model = sl.SI(sl.Regular(degree), infection_rate=1)
     paths = sl.simulate(model, n, runs=100_000 // fewer, times=[time], seed=1).paths
     assert_law(paths.S, si_law(n, degree, time))
@@ -48,7 +54,9 @@ def test_a_long_decline_has_the_exact_law():
 
 @pytest.mark.parametrize("law", [TWO_POINT, sl.PowerLaw(2.3, 2)])
 @pytest.mark.parametrize("seed", range(3))
-def test_the_summary_gives_the_very_times_of_its_events(law, seed):
+@pytest.mark.parametrize("few", [0, job._FEW, 10**9], ids=["uniformised", "default", "singly"])
+def test_the_summary_gives_the_very_times_of_its_events(law, seed, few, monkeypatch):
+    monkeypatch.setattr(job, "_FEW", few)
     model, n = sir(law, infected=0.01), 30_000
     summary = sl.simulate(model, n, seed=seed).summary
 

@@ -9,9 +9,22 @@ from agreement import assert_follows, assert_law, assert_mean, assert_same_law
 from models import TWO_POINT, sir
 
 import sirlib as sl
+from sirlib.simulation.counts import job as counts_job
+from sirlib.simulation.graph import on_demand
 
-RUNS = {"counts": 100_000, "graph": 10_000}
+RUNS = 100_000
 TANGLE = [(0, 1), (0, 1), (1, 1), (1, 2), (2, 3), (0, 3), (3, 3), (1, 3)]
+
+
+@pytest.fixture(params=["counts", "counts uniformised", "graph", "graph on demand", "graph mixed"])
+def method(request, monkeypatch):
+    """Each method, also made to work as it otherwise would only in a large population."""
+    name, _, way = request.param.partition(" ")
+    if way == "uniformised":
+        monkeypatch.setattr(counts_job, "_FEW", 0)
+    elif way:
+        monkeypatch.setattr(on_demand, "_ALLOWED_SHARE", {"on demand": 1.0, "mixed": 0.4}[way])
+    return name
 
 
 def codes(ensemble, time):
@@ -23,7 +36,6 @@ def one_case(n):
     return ["S" * v + "I" + "S" * (n - v - 1) for v in range(n)]
 
 
-@pytest.mark.parametrize("method", RUNS)
 @pytest.mark.parametrize(
     ("degrees", "beta", "rho"),
     [
@@ -38,28 +50,26 @@ def one_case(n):
 )
 def test_configuration_model_has_the_exact_law(method, degrees, beta, rho):
     model = sir(sl.Tabulated.from_degrees(degrees), infection_rate=beta, recovery_rate=rho)
-    options = {"runs": RUNS[method], "method": method, "degrees": "fixed"}
+    options = {"runs": RUNS, "method": method, "degrees": "fixed"}
     ensemble = sl.simulate(model, len(degrees), times=[0.8, 200], seed=1, **options)
     for time in (0.8, 200):
         law = plain.configuration_law(degrees, one_case(len(degrees)), beta, rho, time)
         assert_law(codes(ensemble, time), law)
 
 
-@pytest.mark.parametrize("method", RUNS)
 def test_drawn_degrees_gain_a_half_edge_when_odd(method):
     law = 0
     for degrees, chance in {(1, 1): 1, (1, 3): 2, (2, 2): 6}.items():
         law += chance / 9 * plain.configuration_law(degrees, ["IS", "SI"], 1, 1, 1)
     ensemble = sl.simulate(
-        sir(sl.Tabulated({1: 1, 2: 2})), 2, runs=RUNS[method], times=[1], method=method, seed=2
+        sir(sl.Tabulated({1: 1, 2: 2})), 2, runs=RUNS, times=[1], method=method, seed=2
     )
     assert_law(codes(ensemble, 1), law)
 
 
-@pytest.mark.parametrize("method", RUNS)
 def test_index_degree_and_vaccination_by_degree(method):
     model = sir(sl.Tabulated({1: 1, 2: 1}), index_degrees=[3], vaccination=lambda k: 0.5 * (k == 2))
-    options = {"runs": RUNS[method], "method": method, "degrees": "fixed"}
+    options = {"runs": RUNS, "method": method, "degrees": "fixed"}
     ensemble = sl.simulate(model, 3, times=[1], seed=3, **options)
     assert_law(codes(ensemble, 1), plain.configuration_law([3, 1, 2], ["ISS", "ISR"], 1, 1, 1))
 
@@ -69,6 +79,22 @@ def test_given_graph_with_loops_and_parallel_edges():
     ensemble = sl.simulate(model, runs=30_000, times=[0.5, 2], seed=4)
     for time in (0.5, 2):
         assert_law(codes(ensemble, time), plain.state_law(TANGLE, ["ISSR"], 0.7, 1, time))
+
+
+@pytest.mark.parametrize(("copies", "runs"), [(100, 1000), (20_000, 5)], ids=["cached", "fetched"])
+def test_copies_of_a_graph_that_share_long_blocks_each_have_the_exact_law(copies, runs):
+    edges = (np.array(TANGLE) + 4 * np.arange(copies)[:, None, None]).reshape(-1, 2)
+    start = {"index_cases": list(range(0, 4 * copies, 4))}
+    model = sir(sl.Graph.from_edges(edges), infection_rate=0.7, **start)
+    cases = sl.simulate(model, runs=runs, transmissions=True, seed=4).transmissions
+    copy = cases.run * copies + cases.vertex // 4
+    for time in (0.1, 0.5, 2, 200):
+        ever, over = (
+            np.bincount(copy, cases[column] <= time)
+            for column in ("infection_time", "recovery_time")
+        )
+        law = plain.state_law(TANGLE, ["ISSS"], 0.7, 1, time)
+        assert_law((100 * (4 - ever) + ever - over).astype(int), law)
 
 
 def test_reed_frost_has_the_exact_law():
@@ -100,10 +126,9 @@ def test_any_period_matches_plain_shortest_paths(period, draw):
     assert_same_law(summary.strong_extinction, np.where(reached, times + periods, 0).max(axis=1))
 
 
-@pytest.mark.parametrize("method", RUNS)
 def test_isolated_cases_last_as_long_as_the_slowest(method):
     model = sir(sl.Regular(0), recovery_rate=2, index_cases=3)
-    ends = sl.simulate(model, 5, runs=RUNS[method], method=method, seed=7).summary.strong_extinction
+    ends = sl.simulate(model, 5, runs=RUNS, method=method, seed=7).summary.strong_extinction
     assert_follows((-np.expm1(-2 * ends)) ** 3, scipy.stats.uniform)
 
 
@@ -120,7 +145,7 @@ def test_isolated_cases_last_as_long_as_the_slowest(method):
 def test_the_kernels_agree_with_each_other(model, fewer):
     counts, graph = (
         sl.simulate(model, 300, runs=3000 // fewer, times=[0.3], method=method, seed=seed)
-        for seed, method in enumerate(RUNS)
+        for seed, method in enumerate(["counts", "graph"])
     )
     for column in counts.summary.columns.drop("major"):
         assert_same_law(counts.summary[column], graph.summary[column])
@@ -144,7 +169,7 @@ def test_each_possible_infector_is_named_equally_often():
         assert_law(infectors.dropna().astype(int), pd.Series([1 / 3] * 3))
 
 
-@pytest.mark.parametrize("method", RUNS)
+@pytest.mark.parametrize("method", ["counts", "graph"])
 @pytest.mark.parametrize("degrees", ["iid", "fixed"])
 def test_every_column_follows_the_limit(method, degrees):
     model = sir(TWO_POINT, infected=0.05, recovered=lambda k: k / 50, vaccination=0.1)

@@ -44,13 +44,31 @@ def test_exponentials_are_right_in_the_body_and_the_tail():
     assert_mean(values > 7, np.exp(-7))
 
 
+def test_normals_are_right_in_the_body_and_the_tails():
+    values = draws(random.normal, 10**7)
+    assert_follows(values[: 10**6], scipy.stats.norm)
+    for side in values, -values:
+        assert_follows(side[side > 3.4], scipy.stats.truncnorm(3.4, np.inf))
+        assert_mean(side > 3.4, scipy.stats.norm.sf(3.4))
+
+
+@pytest.mark.parametrize(
+    ("widths", "heights"),
+    [(random._WIDTHS, random._HEIGHTS), (random._BELL_WIDTHS, random._BELL_HEIGHTS)],
+)
+def test_every_layer_of_a_ziggurat_has_the_same_area(widths, heights):
+    areas = widths[:-1] * np.diff(heights)
+    assert areas.size == 256 and areas == pytest.approx(areas[0], rel=1e-9)
+
+
 @pytest.mark.parametrize("shape", [0.2, 1.0, 2.5, 1e9])
 def test_gamma(shape):
     assert_follows(draws(random.gamma, 10**5, shape), scipy.stats.gamma(shape))
 
 
 @pytest.mark.parametrize(
-    ("trials", "p"), [(0, 0.5), (7, 1.0), (10, 0.3), (500, 0.8), (10**9, 1e-7)]
+    ("trials", "p"),
+    [(0, 0.5), (7, 1.0), (10, 0.3), (127, 0.1), (128, 0.1), (500, 0.8), (10**9, 1e-7)],
 )
 def test_binomial(trials, p):
     law = pd.Series(scipy.stats.binom.pmf(np.arange(501), trials, p))

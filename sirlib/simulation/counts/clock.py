@@ -19,6 +19,7 @@ class Block(NamedTuple):
     steps: int
     start: float
     end: float  # the time of the last step
+    timed: bool  # whether each step's time was drawn as it was taken
 
 
 class Moment(NamedTuple):
@@ -28,7 +29,7 @@ class Moment(NamedTuple):
 
 @inlined
 def new_block(rng: Ints, number: int, steps: int, start: float, rate: float) -> Block:
-    return Block(number, steps, start, start + gamma(rng, float(steps)) / rate)
+    return Block(number, steps, start, start + gamma(rng, float(steps)) / rate, False)
 
 
 @hot
@@ -46,6 +47,16 @@ def fill_clock(key: Ints, block: Block, clock: Floats) -> None:
 
 
 @inlined
+def moment_of(block: Block, step: int, clock: Floats) -> Moment:
+    """A step of the latest block. If that is timed, its times are only in `clock`."""
+    if block.timed:
+        return Moment(Block(block.number, 0, clock[step], clock[step], True), 0)
+    return Moment(block, step)
+
+
+@inlined
 def time_of(key: Ints, moment: Moment, clock: Floats) -> float:
+    if moment.block.timed:
+        return moment.block.start
     fill_clock(key, moment.block, clock)
     return clock[moment.step]

@@ -1,8 +1,10 @@
 """A batch of runs of the counts method."""
 
 from sirlib._arguments import Ints
-from sirlib.simulation.counts.chain import Chain, new_space, run_chain
+from sirlib.simulation.counts.blocks import Chain
+from sirlib.simulation.counts.chain import new_space, run_chain
 from sirlib.simulation.counts.steps import table_of_changes
+from sirlib.simulation.counts.urn import aligned_copy
 from sirlib.simulation.job import SUMMARY, Job, Output, Record, Request
 from sirlib.simulation.shared.by_degree import Batch, ByDegreeJob, draw_census, graph_obstacles
 from sirlib.simulation.shared.compiling import kernel
@@ -10,6 +12,8 @@ from sirlib.simulation.shared.control import RUNS_DONE, STOP
 from sirlib.simulation.shared.intrinsics import stack_rng
 from sirlib.simulation.shared.random import start_stream
 from sirlib.simulation.shared.work import MOST_STEPS, expected_work
+
+_FEW = 256  # which affects speed alone
 
 
 def obstacles(request: Request) -> dict[str, bool]:
@@ -31,7 +35,7 @@ class CountsJob(ByDegreeJob):
     def __init__(self, request: Request) -> None:
         super().__init__(request)
         beta, rho = request.transmission.markov_rates("method='counts'")
-        self._chain = Chain(beta, rho, table_of_changes(self.n))
+        self._chain = Chain(beta, rho, table_of_changes(self.n), _FEW)
         self.memory = 100.0 * min(self.n, self._degrees[-1])
 
     def require_end(self, request: Request, runs: int) -> None:
@@ -54,6 +58,7 @@ class CountsJob(ByDegreeJob):
 def _run_batch(batch: Batch, chain: Chain, records: Record, control: Ints) -> None:
     """Fill the summary (float64[runs, 5]) and the paths (int64[runs, times, 6])."""
     rng = stack_rng(batch.key)
+    chain = Chain(chain.beta, chain.rho, aligned_copy(chain.changes), chain.few)
     for row in range(records.summary.shape[0]):
         if control[STOP]:
             return

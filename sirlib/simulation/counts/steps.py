@@ -108,16 +108,16 @@ def _take_from_tree(urns: Infectives, recovery: bool, ticket: int) -> int:
 @inlined
 def take_steps(
     rng: Ints, urns: Infectives, changes: Ints, left: Ints, bounds: Bounds, counts: Counts,
-    history: Ints,
+    history: Ints, first: int, steps: int,
 ) -> tuple[int, Counts]:  # fmt: skip
-    """Take steps until `history` is full or a bound is passed, and say how many were taken.
+    """Take `steps` steps unless a bound is passed first, and say how many were taken.
 
-    `history` gets the number of infectives after each. left[j] is the number of susceptible
+    history[first:] gets the number of infectives after each. left[j] is the number of susceptible
     half-edges before victim j is infected.
     """
     by_edge, by_vertex, urn = urns.by_edge, urns.by_vertex, stack_node(changes)
     victim, I, free_I, free_all = counts
-    for step in range(history.size):
+    for step in range(first, first + steps):
         recovery = int(bits(rng) >> uint64(1) >= bounds.pairing_below)
         ticket = ticket_below(rng, choose(recovery != 0, bounds.vertices, bounds.edges))
         copy_either(urn, recovery, by_vertex, by_edge)
@@ -153,5 +153,5 @@ def take_steps(
         victim, I, free_I = victim + infection, I + infection - recovery, free_I + gained
         history[uint64(step)] = I
         if rarely((free_I > bounds.edges) | (bounds.vertices < I)):
-            return step + 1, Counts(victim, I, free_I, free_all)
-    return history.size, Counts(victim, I, free_I, free_all)
+            return step + 1 - first, Counts(victim, I, free_I, free_all)
+    return steps, Counts(victim, I, free_I, free_all)

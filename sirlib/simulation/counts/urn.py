@@ -19,11 +19,22 @@ AFTER = np.triu(np.ones((LANES, LANES), dtype=np.int64), 1)
 
 @inner
 def new_tree(slots: int) -> Ints:
-    size = LANES * (1 + slots // FRONT)
-    space = zeros(size + 8)
-    # A node that straddles cache lines defeats the forwarding of stores to loads.
-    skip = (8 - np.int64(space.ctypes.data) // 8 % 8) % 8
-    return space[skip : skip + size]
+    return _on_cache_line(zeros(LANES * (2 + slots // FRONT)))
+
+
+@inner
+def aligned_copy(nodes: Ints) -> Ints:
+    copy = _on_cache_line(np.zeros(nodes.size + LANES, nodes.dtype))
+    for i in range(nodes.size):
+        copy[i] = nodes[i]
+    return copy
+
+
+@inner
+def _on_cache_line(space: Ints) -> Ints:
+    """All but LANES entries of `space`. A node that straddles two lines is slow to load."""
+    skip = -np.int64(space.ctypes.data) % 64 // space.itemsize
+    return space[skip : skip + space.size - LANES]
 
 
 @inlined

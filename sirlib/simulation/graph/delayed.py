@@ -11,7 +11,8 @@ import numpy as np
 from sirlib._arguments import Ints
 from sirlib.model.graph import Rows
 from sirlib.simulation.graph.agenda import Agenda, add_event, fence_off_first, sort_events
-from sirlib.simulation.graph.spread import VERTEX_BITS, Workspace
+from sirlib.simulation.graph.on_demand import reveal
+from sirlib.simulation.graph.workspace import VERTEX_BITS, Workspace
 from sirlib.simulation.shared.compiling import hot, inlined
 from sirlib.simulation.shared.control import CASES, POLL, STOP
 from sirlib.simulation.shared.intrinsics import prefetch, stack_rng
@@ -68,6 +69,8 @@ def spread_with_delays(
     while True:
         if opened < cases:
             if runs_out(rule, opened + 1) or runs_out(latent, opened + 1):
+                return cases
+            if not reveal(work.pairing, order[opened], control):
                 return cases
             onset = now
             if opened >= index_cases:

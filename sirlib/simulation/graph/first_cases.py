@@ -52,7 +52,7 @@ def choose_vertices(
     start, placed, class_of = seeding
     n, infected, immune = taken.size, 0, 0
     for v in placed.immune:
-        taken[v], order[n - 1 - immune] = 1, v
+        taken[v], order[n - immune] = 1, v
         immune += 1
     for g in range(placed.wanted.size):
         goal, first = infected + placed.wanted[g], placed.bounds[g]
@@ -71,7 +71,7 @@ def choose_vertices(
             taken[v], order[infected] = 1, v
             infected += 1
         else:
-            taken[v], order[n - 1 - immune] = 1, v
+            taken[v], order[n - immune] = 1, v
             immune += 1
     for v in range(n if start.by_chance else 0):
         if taken[v]:
@@ -80,6 +80,6 @@ def choose_vertices(
             taken[v], order[infected] = 1, v
             infected += 1
         elif uniform(rng) < start.immune_chance[class_of[v]]:
-            taken[v], order[n - 1 - immune] = 1, v
+            taken[v], order[n - immune] = 1, v
             immune += 1
     return infected, immune

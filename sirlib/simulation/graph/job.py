@@ -11,9 +11,10 @@ from sirlib.model.transmission import InTime
 from sirlib.simulation.graph.agenda import new_agenda
 from sirlib.simulation.graph.delayed import Delays
 from sirlib.simulation.graph.first_cases import Seeding, place
-from sirlib.simulation.graph.run import run_on_graph
+from sirlib.simulation.graph.layout import NO_CLASSES
+from sirlib.simulation.graph.on_demand import Pairing, new_pairing, rows_in
+from sirlib.simulation.graph.run import Graphs, run_on_graphs
 from sirlib.simulation.graph.simple import has_simple_graph
-from sirlib.simulation.graph.spread import Workspace, new_workspace
 from sirlib.simulation.graph.wiring import (
     NO_GRAPH,
     draw_degrees,
@@ -21,13 +22,12 @@ from sirlib.simulation.graph.wiring import (
     require_graph_memory,
     wire,
 )
+from sirlib.simulation.graph.workspace import Workspace, new_workspace
 from sirlib.simulation.job import GENERATION_SIZES, SUMMARY, Job, Output, Record, Request, Runner
 from sirlib.simulation.shared.control import STOP
 from sirlib.simulation.shared.random import new_streams
 from sirlib.simulation.shared.rule import Rule, period_rule, rule_of, with_periods
 from sirlib.simulation.shared.start import Recipes, plan_start
-
-_NO_CLASSES = np.empty(0, dtype=np.int32)
 
 
 def obstacles(request: Request) -> dict[str, bool]:
@@ -41,9 +41,6 @@ def new_job(request: Request) -> Job:
 
 
 class GraphJob(Job):
-    summary_columns = (*SUMMARY, "weak_extinction", *GENERATION_SIZES)
-    _wires = True  # a graph for each run
-
     def __init__(self, request: Request) -> None:
         super().__init__(request)
         transmission = request.transmission
@@ -53,10 +50,19 @@ class GraphJob(Job):
         self._delayed = isinstance(transmission, InTime) and (
             self._latent or transmission.weights is not None
         )
+        generations = GENERATION_SIZES if request.recording.generations else ()
+        self.summary_columns = (*SUMMARY, "weak_extinction", *generations)
         self.path_columns = ("S", *["E"] * self._latent, "I", "R", "SI", "SS")
         self._keep_cases, self._simple = request.recording.transmissions, request.sampling.simple
+        self._on_demand = False  # whether the kernel wires each run's graph
+        # Runs share a call of the kernel unless Python has work to do between them.
+        self._one_by_one = any([self._keep_cases, self._simple, self._period_law, self._latent_law])
 
-    def _prepare(self, rng: Ints, run: int, control: Ints) -> tuple[Graph, Seeding]:
+    def _offsets(self) -> Ints:
+        """For the pairing of one thread."""
+        return np.zeros(1 + self.n * self._on_demand, np.int64)
+
+    def _prepare(self, run: int, pairing: Pairing, control: Ints) -> tuple[Graphs, Seeding]:
         raise NotImplementedError
 
     def _workspace_bytes(self, edges: float) -> float:
@@ -72,55 +78,56 @@ class GraphJob(Job):
             strict=False,
         )
 
+    def _with_room(self, work: Workspace, half_edges: int) -> Workspace:
+        """It has some to spare, since the next graph may be larger."""
+        edges, pairing = half_edges // 2 + half_edges // 32 + 1, work.pairing
+        if self._on_demand:
+            require_graph_memory(self.n, half_edges, simple=False, held=20.0 * self.n)
+            pairing = new_pairing(pairing.offsets, 2 * edges)
+        return work._replace(queue=np.empty(edges, np.int64), pairing=pairing)
+
     def runner(self) -> Runner:
-        work = new_workspace(self.n, self._latent)
+        work = new_workspace(self.n, self.times.size, self._latent, new_pairing(self._offsets(), 0))
         agenda = new_agenda(work.queue) if self._delayed else None
 
-        def run_all(first: int, output: Output, control: Ints) -> None:
+        def run_some(first: int, output: Output, control: Ints) -> int:
+            """Returns how many are finished, which is short of all if a graph needs more room."""
             nonlocal work, agenda
-            runs = len(output.summary)
-            streams = new_streams(self.key, first, runs)
-            # Runs share a call of the kernel unless Python has work to do between them.
-            alone = self._wires or self._keep_cases or self._period_law or self._latent_law
-            for part in (slice(row, row + 1) for row in range(runs)) if alone else [slice(0, runs)]:
-                run = first + part.start
-                graph, seeding = self._prepare(streams[part.start], run, control)
-                if work.queue.size <= graph.m:
-                    work = work._replace(queue=np.empty(graph.m + graph.m // 16 + 1, np.int64))
-                    agenda = agenda and new_agenda(work.queue)
-                records = Record(self.times, output.summary[part], output.paths[part])
-                for rule, latent in self._rules(run):
-                    delays = agenda and Delays(agenda, latent)
-                    index_cases, cases = run_on_graph(
-                        streams[part].copy(),
-                        rows_of(graph),
-                        seeding,
-                        rule,
-                        delays,
-                        work,
-                        records,
-                        control,
-                    )
-                    if control[STOP]:
-                        return
-                    if cases <= max(rule.listed.size, latent.listed.size):
-                        break
-                if self._keep_cases:
-                    output.cases[part.start] = _case_columns(work, index_cases, cases)
-                del graph, seeding  # before the next is wired
+            graphs, seeding = self._prepare(first, work.pairing, control)
+            if not _has_room(work, graphs):
+                work = self._with_room(work, int(graphs.rows.offsets[-1]))
+                agenda = agenda and new_agenda(work.queue)
+                if graphs.renewed:
+                    graphs = graphs._replace(rows=rows_in(work.pairing))
+            records = Record(self.times, output.summary, output.paths)
+            for rule, latent in self._rules(first):
+                delays = agenda and Delays(agenda, latent)
+                done, index_cases, cases = run_on_graphs(
+                    self.key, first, graphs, seeding, rule, delays, work, records, control
+                )
+                if done or control[STOP] or not _has_room(work, graphs):
+                    break
+                graphs = graphs._replace(renewed=False)  # the same run, with more periods
+            if done and self._keep_cases:
+                output.cases[0] = _case_columns(work, index_cases, cases)
+            return done
+
+        def run_all(first: int, output: Output, control: Ints) -> None:
+            row, runs = 0, len(output.summary)
+            while row < runs and not control[STOP]:
+                rows = output.rows(row, row + 1 if self._one_by_one else runs)
+                row += run_some(first + row, rows, control)
 
         return run_all
 
 
 class GivenGraphJob(GraphJob):
-    _wires = False
-
     def __init__(self, request: Request, graph: Graph) -> None:
         super().__init__(request)
         self._graph, population = graph, request.population
         self.memory = self._workspace_bytes(graph.m)
         degrees = degree_nodes(population.law)[0]
-        start, class_of = plan_start(population, graph.n, degrees), _NO_CLASSES
+        start, class_of = plan_start(population, graph.n, degrees), NO_CLASSES
         if start.by_chance:
             class_of = np.searchsorted(degrees, graph.degrees).astype(np.int32)
         named = population.index.vertices
@@ -128,23 +135,30 @@ class GivenGraphJob(GraphJob):
         placed = place(population.named_immune, [(named, named.size), *groups])
         self._seeding = Seeding(start, placed, class_of)
 
-    def _prepare(self, rng: Ints, run: int, control: Ints) -> tuple[Graph, Seeding]:
-        return self._graph, self._seeding
+    def _prepare(self, run: int, pairing: Pairing, control: Ints) -> tuple[Graphs, Seeding]:
+        return Graphs(rows_of(self._graph)), self._seeding
 
 
 class RewiredGraphJob(GivenGraphJob):
-    _wires = True
-
     def __init__(self, request: Request, graph: Graph) -> None:
         super().__init__(request, graph)
         self._degrees, self._weights = graph.degrees, graph.weights
+        self._on_demand = not self._simple and self._weights is None
+        self._one_by_one |= not self._on_demand
         self.memory += graph_memory(self.n, 2.0 * graph.m, self._simple)
         self.memory += 12.0 * rows_of(graph).weights.size
         if self._simple and not has_simple_graph(self._degrees):
             raise ValueError(f"no simple graph has the degrees of {graph}; use simple=False")
 
-    def _prepare(self, rng: Ints, run: int, control: Ints) -> tuple[Graph, Seeding]:
-        return wire(rng, self._degrees, self._simple, control, self._weights), self._seeding
+    def _offsets(self) -> Ints:
+        return rows_of(self._graph).offsets.copy() if self._on_demand else super()._offsets()
+
+    def _prepare(self, run: int, pairing: Pairing, control: Ints) -> tuple[Graphs, Seeding]:
+        if self._on_demand:
+            return Graphs(rows_in(pairing), renewed=True), self._seeding
+        (rng,) = new_streams(self.key, ~run)
+        graph = wire(rng, self._degrees, self._simple, control, self._weights)
+        return Graphs(rows_of(graph)), self._seeding
 
 
 class NewGraphJob(GraphJob):
@@ -159,14 +173,22 @@ class NewGraphJob(GraphJob):
             require_graph_memory(n, half_edges, self._simple)
         self._recipes = Recipes(population, n, request.sampling.fixed_degrees)
         self._placed = place(np.empty(0), [(np.arange(drawn, n), n - drawn)])
+        self._on_demand = not self._simple
+        self._one_by_one |= self._recipes.vary
 
-    def _prepare(self, rng: Ints, run: int, control: Ints) -> tuple[Graph, Seeding]:
+    def _prepare(self, run: int, pairing: Pairing, control: Ints) -> tuple[Graphs, Seeding]:
         classes, start, index_degrees = self._recipes.for_run(self.key, run)
-        degrees, sizes = draw_degrees(rng, classes, index_degrees, self._simple)
-        class_of = _NO_CLASSES
-        if start.by_chance:
-            class_of = np.repeat(np.arange(sizes.size, dtype=np.int32), sizes)
-        return wire(rng, degrees, self._simple, control), Seeding(start, self._placed, class_of)
+        class_of = np.empty(self.n, np.int32) if start.by_chance else NO_CLASSES
+        seeding = Seeding(start, self._placed, class_of)
+        if self._on_demand:
+            return Graphs(rows_in(pairing), True, classes, index_degrees), seeding
+        (rng,) = new_streams(self.key, ~run)
+        degrees = draw_degrees(rng, classes, self.n, True, index_degrees, class_of)
+        return Graphs(rows_of(wire(rng, degrees, True, control))), seeding
+
+
+def _has_room(work: Workspace, graphs: Graphs) -> bool:
+    return bool(graphs.rows.offsets[-1] < 2 * work.queue.size)
 
 
 def _case_columns(work: Workspace, index_cases: int, cases: int) -> tuple[np.ndarray, ...]:
@@ -174,4 +196,5 @@ def _case_columns(work: Workspace, index_cases: int, cases: int) -> tuple[np.nda
     infectors = np.full(cases, -1, dtype=np.int32)
     infectors[index_cases:] = work.order[work.infector[index_cases:cases]]
     times = work.infected_at, *[work.infectious_at] * work.latent, work.recovered_at
-    return work.order[:cases].copy(), infectors, *(column[:cases].copy() for column in times)
+    vertices = work.order[:cases].astype(np.int32)
+    return vertices, infectors, *(column[:cases].copy() for column in times)

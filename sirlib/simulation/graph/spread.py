@@ -2,62 +2,42 @@
 
 Infection times are shortest-path lengths, where an edge's length is an exponential delay and the
 edge is cut if its owner recovers first. Delays are memoryless whatever the period, so no priority
-queue is needed: among the k edges waiting to fire, the next fires after an exponential time of
-rate βk and is a uniform one. Keeping them in a randomly ordered queue shows what is coming, and
-lets its cache misses be paid in advance.
+queue is needed: each edge that waits to fire does so at rate β, in whichever slot it is kept.
+
+The firings are uniformised, a block at a time. A block has a few more slots than waiting edges. Its
+steps come at rate β a slot, each at a uniform slot, and an empty slot does nothing. New cases take
+up spare slots, but their edges are written in only when a step lands beyond the edges that were
+there, or when the slots run short. This is exact, and lets a block run with no branch on who is
+infected, and with its cache misses overlapping.
 """
 
 import math
 from typing import NamedTuple
 
-import numpy as np
+from numpy import uint64
 
-from sirlib._arguments import Floats, Ints
+from sirlib._arguments import Ints
 from sirlib.model.graph import Rows
+from sirlib.simulation.graph.on_demand import reveal
+from sirlib.simulation.graph.pairing import CACHED
+from sirlib.simulation.graph.workspace import VERTEX_BITS, Workspace
 from sirlib.simulation.shared.compiling import hot, inlined
 from sirlib.simulation.shared.control import CASES, POLL, STOP
-from sirlib.simulation.shared.intrinsics import LANES, prefetch, rarely, stack_node, stack_rng
-from sirlib.simulation.shared.random import below, copy_stream, exponential, uniform
+from sirlib.simulation.shared.intrinsics import choose, prefetch, rarely, stack_block, stack_rng
+from sirlib.simulation.shared.random import copy_stream, exponential, ticket_below
 from sirlib.simulation.shared.rule import Rule, draw_period, runs_out
 
-VERTEX_BITS = 2**32 - 1
+_STRIDE = 8
+_NO_SLOT = 2**62
 
 
-class Workspace(NamedTuple):
-    """Arrays that one thread reuses, of length n except for `queue`.
+class State(NamedTuple):
+    """Between two blocks. The edges that wait are in the first slots of the queue."""
 
-    A case's rank is its place in the order of infection. With no latent period, `infectious_at` is
-    `infected_at` itself, and `times_infectious` is `times_left`.
-    """
-
-    taken: Ints  # uint8 by vertex: not susceptible; zero between runs
-    times_left: Ints  # int32 by vertex: grid times at which it is not susceptible; likewise
-    times_infectious: Ints  # int32 by vertex: grid times past its latent period, if it is taken
-    times_recovered: Ints  # int32 by vertex: grid times at which it is recovered, if it is taken
-    order: Ints  # int32 by rank: the vertex
-    infector: Ints  # int32 by rank: the infector's rank
-    infected_at: Floats  # by rank
-    infectious_at: Floats  # by rank
-    recovered_at: Floats  # by rank
-    queue: Ints  # int64[m + 1]: an edge joins it at most once, as (infector's rank, target)
-    latent: bool
-
-
-def new_workspace(n: int, latent: bool) -> Workspace:
-    taken, times_left = np.zeros(n, np.uint8), np.zeros(n, np.int32)
-    times_recovered, order, infector = np.empty((3, n), np.int32)
-    infected_at, recovered_at = np.empty((2, n))
-    return Workspace(
-        taken, times_left, np.zeros(n, np.int32) if latent else times_left, times_recovered,
-        order, infector, infected_at, np.empty(n) if latent else infected_at, recovered_at,
-        np.empty(0, np.int64), latent,
-    )  # fmt: skip
-
-
-@inlined
-def _swap(queue: Ints, place: int, partners: Ints) -> None:
-    i, j = np.uint64(place), np.uint64(partners[np.uint64(place & (LANES - 1))])
-    queue[i], queue[j] = queue[j], queue[i]
+    cases: int
+    waiting: int
+    slot: int  # of the step that ended the last block, and is still to be taken
+    now: float  # the time of that step
 
 
 @hot
@@ -68,90 +48,104 @@ def spread_in_time(
 
     LISTED periods are read by rank, and the run ends early if those run out.
     """
-    offsets, neighbours, _ = rows
-    taken, order, infector, queue = work.taken, work.order, work.infector, work.queue
-    infected_at, recovered_at = work.infected_at, work.recovered_at
     rng = stack_rng(stream)
     copy_stream(stream, rng)
-    head = tail = opened = swapped = 0
-    # The shuffle's swaps wait while their partners are fetched, but never past the head.
-    partners, nearest = stack_node(queue), queue.size
-    now = 0.0
-    while True:
-        if opened < cases:
-            if runs_out(rule, opened + 1):
-                return cases
-            infected_at[opened] = now
-            recovered_at[opened] = now + draw_period(rng, rule, opened)
-            v, joined = order[opened], tail
-            for i in range(offsets[v], offsets[v + 1]):
-                w = neighbours[np.uint64(i)]
-                queue[np.uint64(tail)] = opened << 32 | w
-                tail += 1 - taken[np.uint64(w)]
-            for i in range(joined, tail):
-                if i - swapped == LANES:
-                    _swap(queue, swapped, partners)
-                    swapped += 1
-                j = head + below(rng, i - head + 1)
-                prefetch(queue, j)
-                partners[np.uint64(i & (LANES - 1))], nearest = j, min(nearest, j)
-            opened += 1
-            if opened & POLL == 0:
+    work.infected_at[:cases] = 0.0
+    opened, waiting, slot, now = 0, 0, _NO_SLOT, 0.0
+    while not runs_out(rule, cases):
+        for rank in range(opened, cases):
+            if rank & POLL == 0:
                 control[CASES] = cases
                 if control[STOP]:
                     return cases
-            continue
-        if head == tail or rule.contact == 0:
-            return cases
-        if nearest <= head:
-            for i in range(swapped, tail):
-                _swap(queue, i, partners)
-            swapped, nearest = tail, queue.size
-        if head + 24 < tail:
-            far, near = queue[head + 24], queue[head + 12] & VERTEX_BITS
-            prefetch(taken, far & VERTEX_BITS)
-            prefetch(offsets, far & VERTEX_BITS)
-            prefetch(recovered_at, far >> 32)
-            near *= 1 - taken[near]
-            prefetch(neighbours, offsets[near])
-            prefetch(neighbours, offsets[near + 1] - 1)
-        now += exponential(rng) / (rule.contact * (tail - head))
-        source, target = queue[head] >> 32, queue[head] & VERTEX_BITS
-        head += 1
-        if (taken[target] == 0) & (now < recovered_at[source]):
-            taken[target], order[cases], infector[cases] = 1, target, source
-            cases += 1
-
-
-@hot
-def spread_by_generation(
-    rng: Ints, rows: Rows, p: float, cases: int, work: Workspace, control: Ints
-) -> int:
-    """As `spread_in_time`, for Reed–Frost: a breadth-first search over edges kept with chance p."""
-    offsets, neighbours, weights = rows
-    taken, order, infector = work.taken, work.order, work.infector
-    infected_at, recovered_at = work.infected_at, work.recovered_at
-    first, generation, log_escape = 0, 0.0, math.log1p(-p)
-    while first < cases:
-        last = cases
-        # A random order gives each of several successful neighbours the same chance to be named.
-        for rank in range(first + 1, last):
-            other = first + below(rng, rank - first + 1)
-            order[rank], order[other] = order[other], order[rank]
-            infector[rank], infector[other] = infector[other], infector[rank]
-        for rank in range(first, last):
-            if rank & POLL == 0 and control[STOP]:
+            if not reveal(work.pairing, work.order[uint64(rank)], control):
                 return cases
-            if rank + 16 < last:
-                prefetch(offsets, order[rank + 16])
-                prefetch(neighbours, offsets[order[rank + 8]])
-            infected_at[rank], recovered_at[rank] = generation, generation + 1
-            for i in range(offsets[order[rank]], offsets[order[rank] + 1]):
-                w = neighbours[np.uint64(i)]
-                if rarely(weights.size > 0):
-                    p = -math.expm1(weights[i] * log_escape) if weights[i] else 0.0
-                if (taken[np.uint64(w)] == 0) & (uniform(rng) < p):
-                    taken[w], order[cases], infector[cases] = 1, w, rank
-                    cases += 1
-        first, generation = last, generation + 1
+            period = draw_period(rng, rule, rank)
+            work.recovered_at[uint64(rank)] = work.infected_at[uint64(rank)] + period
+            waiting = _add_edges(rows, work, rank, waiting)
+        if waiting == 0 or rule.contact == 0:
+            break
+        opened, state = cases, State(cases, waiting, slot, now)
+        # A constant in each call lets the compiler make a loop for each.
+        if rows.offsets[-1] > CACHED:
+            cases, waiting, slot, now = _run_block(rng, rows, work, rule.contact, state, True)
+        else:
+            cases, waiting, slot, now = _run_block(rng, rows, work, rule.contact, state, False)
     return cases
+
+
+@inlined
+def _add_edges(rows: Rows, work: Workspace, rank: int, waiting: int) -> int:
+    """Add a case's edges to susceptibles to the `waiting` ones, and return their new number."""
+    (offsets, neighbours, _), v = rows, work.order[uint64(rank)]
+    first, beyond = offsets[v], offsets[uint64(v + 1)]
+    while first < beyond:
+        if rarely(first + _STRIDE > neighbours.size):
+            waiting += _add_edge(work, rank, neighbours[first], waiting)
+            first += 1
+            continue
+        # A fixed length saves a mispredicted branch a vertex. Loops stand in for the excess.
+        for i in range(_STRIDE):
+            w = choose(i < beyond - first, uint64(neighbours[uint64(first + i)]), uint64(v))
+            waiting += _add_edge(work, rank, w, waiting)
+        first += _STRIDE
+    return waiting
+
+
+@inlined
+def _add_edge(work: Workspace, rank: int, w: int, slot: int) -> int:
+    """Returns 1 if w is susceptible, and 0 if the slot may be written over."""
+    work.queue[uint64(slot)] = uint64(rank << 32) + uint64(w)
+    return 1 - work.taken[uint64(w)]
+
+
+@inlined
+def _run_block(
+    rng: Ints, rows: Rows, work: Workspace, beta: float, state: State, fetching: bool
+) -> State:
+    """`fetching` draws the slots early, to fetch what their steps will read."""
+    cases, waiting, slot, now = state
+    queue, taken, offsets = work.queue, work.taken, rows.offsets
+    spare = int(math.sqrt(waiting))  # any number is exact, and about this one gives long blocks
+    slots = waiting + spare
+    mean_gap = 1 / (beta * slots)
+    if slot >= waiting:
+        slot, now = ticket_below(rng, slots), now + mean_gap * exponential(rng)
+    coming, used, drawn = stack_block(queue), 0, 0
+    while slot < waiting:
+        if fetching and used == drawn:
+            used, drawn = 0, _draw_ahead(rng, rows, work, slots, waiting, coming)
+        edge, waiting = queue[uint64(slot)], waiting - 1
+        queue[uint64(slot)] = queue[uint64(waiting)]
+        source, target, rank = uint64(edge >> 32), uint64(edge & VERTEX_BITS), uint64(cases)
+        infects = (now < work.recovered_at[source]) & ~taken[target]
+        work.order[rank], work.infector[rank], work.infected_at[rank] = target, source, now
+        taken[target] |= infects
+        first, beyond = offsets[target], offsets[target + uint64(1)]
+        if fetching:
+            prefetch(rows.neighbours, first * infects)
+            prefetch(rows.neighbours, first * infects + _STRIDE - 1)
+        cases, spare = cases + infects, spare + 1 - (beyond - first - 1) * infects
+        if spare < 0:
+            return State(cases, waiting, _NO_SLOT, now)
+        slot, used = coming[uint64(used)] if fetching else ticket_below(rng, slots), used + 1
+        now += mean_gap * exponential(rng)
+    return State(cases, waiting, slot, now)
+
+
+@inlined
+def _draw_ahead(
+    rng: Ints, rows: Rows, work: Workspace, slots: int, waiting: int, coming: Ints
+) -> int:
+    """Draw the slots of the steps after the next, as far as the block's end, and count them."""
+    for last in range(coming.size):
+        coming[last] = ticket_below(rng, slots)
+        if coming[last] >= waiting - 1 - last:
+            break
+        prefetch(work.queue, coming[last])
+    for slot in coming[:last]:
+        edge = work.queue[uint64(slot)]
+        prefetch(work.taken, edge & VERTEX_BITS)
+        prefetch(rows.offsets, edge & VERTEX_BITS)
+        prefetch(work.recovered_at, edge >> 32)
+    return last + 1

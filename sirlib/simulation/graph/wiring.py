@@ -10,6 +10,7 @@ from sirlib._machine import require_memory, within_memory
 from sirlib.model.conversion import notify
 from sirlib.model.graph import MOST_VERTICES, Graph
 from sirlib.model.scipy_degrees import as_degree_law
+from sirlib.simulation.graph.layout import NO_CLASSES, NO_DEGREES, draw_offsets
 from sirlib.simulation.graph.pairing import (
     deal_weights,
     fill_rows,
@@ -20,7 +21,7 @@ from sirlib.simulation.graph.pairing import (
 from sirlib.simulation.graph.simple import has_simple_graph, pair_simply
 from sirlib.simulation.shared.compiling import require_compiler
 from sirlib.simulation.shared.control import STOP
-from sirlib.simulation.shared.degrees import DegreeClasses, DegreeSource, draw_class_sizes
+from sirlib.simulation.shared.degrees import DegreeClasses, DegreeSource
 from sirlib.simulation.shared.random import draw_below, new_streams
 from sirlib.simulation.threads import in_threads
 
@@ -92,9 +93,10 @@ def configuration_graph(
         (rng,) = new_streams(key, 0)
         if source is None:
             degrees = given.copy()
-            _make_even(rng, degrees, degrees.size)
+            if degrees.sum() % 2:
+                degrees[draw_below(rng, degrees.size)] += 1
         else:
-            degrees, _ = draw_degrees(rng, source.classes(key, 0), np.empty(0, np.int64), simple)
+            degrees = draw_degrees(rng, source.classes(key, 0), n, simple)
             shuffle(rng, degrees, control)
         return wire(rng, degrees, simple, control)
 
@@ -116,24 +118,17 @@ def require_graph_memory(n: int, half_edges: float, simple: bool, held: float = 
     check.whole("n", n, 1, MOST_VERTICES)
 
 
-def _make_even(rng: Ints, degrees: Ints, eligible: int) -> None:
-    if degrees.sum() % 2:
-        degrees[draw_below(rng, eligible)] += 1
-
-
 def draw_degrees(
-    rng: Ints, classes: DegreeClasses, appended: Ints, simple: bool
-) -> tuple[Ints, Ints]:
-    """Each vertex's degree, class by class and then `appended`, and the size of each class."""
+    rng: Ints, classes: DegreeClasses, n: int, simple: bool,
+    appended: Ints = NO_DEGREES, class_of: Ints = NO_CLASSES,
+) -> Ints:  # fmt: skip
+    """The degrees that `draw_offsets` gives, drawn again if they cannot be `simple`."""
+    offsets = np.empty(n + 1, np.int64)
     for _ in range(_REDRAWS):
-        sizes = draw_class_sizes(rng, classes)
-        degrees = np.repeat(
-            np.concatenate([classes.degrees, appended]),
-            np.concatenate([sizes, np.ones_like(appended)]),
-        )
-        _make_even(rng, degrees, degrees.size - appended.size)
+        draw_offsets(rng, classes, appended, offsets, class_of)
+        degrees = np.diff(offsets)
         if not simple or has_simple_graph(degrees):
-            return degrees, sizes
+            return degrees
     raise ValueError(
         f"no simple graph has the degrees {check.shown(degrees[::-1].tolist())}, nor any of "
         f"{_REDRAWS} draws like them; raise n or use simple=False"
@@ -145,8 +140,9 @@ def wire(
 ) -> Graph:
     """Pair the half-edges of int64 degrees with an even sum, and deal out any weights at random."""
     require_graph_memory(degrees.size, degrees.sum(dtype=float), simple, held=12.0 * degrees.size)
-    ends, offsets = np.empty(degrees.sum(), np.int32), np.empty(degrees.size + 1, np.int64)
-    list_half_edges(degrees, ends, offsets)
+    ends, offsets = np.empty(degrees.sum(), np.int32), np.zeros(degrees.size + 1, np.int64)
+    np.cumsum(degrees, out=offsets[1:])
+    list_half_edges(offsets, np.zeros(degrees.size, np.int32), ends)
     if simple:
         pair_simply(rng, degrees, ends, control)
     else:

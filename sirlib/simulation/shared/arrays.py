@@ -4,6 +4,7 @@ import numpy as np
 
 from sirlib._arguments import Floats, Ints
 from sirlib.simulation.shared.compiling import inlined, inner
+from sirlib.simulation.shared.intrinsics import choose
 
 
 @inner
@@ -18,6 +19,6 @@ def times_before(times: Floats, time: float) -> int:
     low, span = 0, times.size
     while span > 1:
         half = span >> 1
-        low += half * (times[np.uint64(low + half - 1)] < time)
+        low += choose(times[np.uint64(low + half - 1)] < time, half, 0)
         span -= half
-    return low + (times[low] < time)
+    return low + (times[np.uint64(low)] < time)

@@ -9,7 +9,7 @@ from sirlib.simulation.job import Job, Output, Request, Runner
 from sirlib.simulation.shared.arrays import zeros
 from sirlib.simulation.shared.compiling import inner
 from sirlib.simulation.shared.control import STOP
-from sirlib.simulation.shared.degrees import draw_class_sizes
+from sirlib.simulation.shared.degrees import draw_class_size
 from sirlib.simulation.shared.sampling import binomial, move_sample, pick
 from sirlib.simulation.shared.start import Recipe, Recipes
 
@@ -75,10 +75,10 @@ class ByDegreeJob(Job):
 @inner
 def draw_census(rng: Ints, recipe: Recipe) -> Census:
     classes, start, index_degrees = recipe
-    sizes = draw_class_sizes(rng, classes)
-    room = 1 + index_degrees.size
-    for size in sizes:
-        room += size > 0
+    sizes, left, room = zeros(classes.degrees.size), classes.drawn, 1 + index_degrees.size
+    for c in range(sizes.size):
+        sizes[c], left = draw_class_size(rng, classes, c, left)
+        room += sizes[c] > 0
     degrees, origin = zeros(room), zeros(room)
     numbers = np.zeros((3, room), np.int64)
     used = drawn = half_edges = 0

@@ -1,7 +1,7 @@
 """How the kernels are compiled.
 
-Only a `kernel` may be called from Python. Calling one of the others crashes the interpreter, so a
-test must wrap it in `numba.njit`.
+Only a `kernel` or a `hot_kernel` may be called from Python. Calling one of the others crashes the
+interpreter, so a test must wrap it in `numba.njit`.
 """
 
 import hashlib
@@ -80,7 +80,7 @@ def _ingredients(module: str, seen: set[str]) -> Iterator[bytes]:
             yield from _ingredients(value.__module__, seen)
 
 
-def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+def kernel(function: Callable[..., Any], allocates: bool = True) -> Callable[..., Any]:
     # numba's cache notices neither an edited callee in another file nor bounds checking being
     # switched on. After a change of numba it renews its index before the code, and another process
     # can load the old code in between. Its files are named after the function, so the name
@@ -88,10 +88,15 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     version = hashlib.sha256(b"".join([_COMPILER, *_ingredients(function.__module__, set())]))
     function.__qualname__ += f"_{version.hexdigest()[:10]}"
     try:
-        return _compiler(nogil=True, cache=True)(function)
+        return _compiler(nogil=True, _nrt=allocates, cache=True)(function)
     except (RuntimeError, OSError):  # numba found no folder that it can write
         _NOTICE.cached = False
-        return _compiler(nogil=True)(function)
+        return _compiler(nogil=True, _nrt=allocates)(function)
+
+
+def hot_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A hot function that Python may call too."""
+    return kernel(function, allocates=False)
 
 
 def inner(function: Callable[..., Any]) -> Callable[..., Any]:

@@ -8,8 +8,7 @@ import numpy as np
 from sirlib._arguments import Floats, Ints
 from sirlib._machine import require_memory
 from sirlib.model.degrees import DegreeLaw, PowerLaw, degree_nodes, tail_chance
-from sirlib.simulation.shared.arrays import zeros
-from sirlib.simulation.shared.compiling import kernel
+from sirlib.simulation.shared.compiling import inlined
 from sirlib.simulation.shared.random import side_generator
 from sirlib.simulation.shared.sampling import binomial
 
@@ -88,11 +87,8 @@ def _tail_degree(law: PowerLaw, first: int, generator: np.random.Generator) -> i
             return degree
 
 
-@kernel
-def draw_class_sizes(rng: Ints, classes: DegreeClasses) -> Ints:
-    sizes, left = zeros(classes.certain.size), classes.drawn
-    for c in range(sizes.size):
-        number = binomial(rng, left, classes.chances[c]) if left else 0
-        sizes[c] = classes.certain[c] + number
-        left -= number
-    return sizes
+@inlined
+def draw_class_size(rng: Ints, classes: DegreeClasses, c: int, left: int) -> tuple[int, int]:
+    """The size of class c, and how many of the drawn vertices are `left` for the later classes."""
+    number = binomial(rng, left, classes.chances[c]) if left else 0
+    return classes.certain[c] + number, left - number

@@ -65,6 +65,17 @@ def add_after(_: Any, array: Any, start: Any, lane: Any, amount: Any) -> Any:
 
 
 @intrinsic
+def fill_lanes(_: Any, array: Any, start: Any, value: Any) -> Any:
+    """array[start:start + LANES] = value."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        place = _lanes(context, builder, array, *args[:2])
+        builder.store(_broadcast(builder, _vector(array), args[2]), place, align=4)
+
+    return types.void(array, types.int64, types.int64), generate
+
+
+@intrinsic
 def add_row(_: Any, node: Any, table: Any, row: Any) -> Any:
     """node += table[row * LANES:(row + 1) * LANES]."""
 
@@ -101,7 +112,7 @@ def _on_stack(size: int) -> Any:
         def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
             array = context.make_array(signature.return_type)(context, builder)
             whole = (ir.VectorType if size == LANES else ir.ArrayType)(item, size)
-            space = cgutils.alloca_once(builder, whole, zfill=True)
+            space = cgutils.alloca_once(builder, whole, zfill=size <= LANES)
             data = builder.bitcast(space, item.as_pointer())
             populate_array(array, data, [_I64(size)], [width], width, meminfo=None)
             return array._getvalue()  # noqa: SLF001 (numba has no other way)
@@ -111,7 +122,7 @@ def _on_stack(size: int) -> Any:
     return zeros
 
 
-stack_node, stack_rng = _on_stack(LANES), _on_stack(4)
+stack_node, stack_rng, stack_block = _on_stack(LANES), _on_stack(4), _on_stack(128)
 
 
 @intrinsic

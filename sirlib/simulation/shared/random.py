@@ -34,12 +34,11 @@ def start_stream(rng: Ints, key: Ints, run: int) -> None:
     """Set `rng` from the uint64[3] key and the run's number.
 
     Runs start from different states with equal counters, so no two share a state in 2^64 draws.
+    The words are well mixed already, and need none of SFC64's usual rounds of warming up.
     """
     for word in range(3):
         rng[word] = _scramble(key[word] + uint64(3 * run + word) * uint64(0x9E3779B97F4A7C15))
     rng[3] = 1
-    for _ in range(12):
-        bits(rng)
 
 
 @inlined
@@ -91,18 +90,26 @@ def draw_below(rng: Ints, bound: int) -> np.int64:
     return below(rng, bound)
 
 
-def _ziggurat_widths() -> Floats:
-    """256 layers of equal area that cover exp(-x), the lowest including the tail."""
-    edge = 7.69711747013104972
-    widths = [edge + 1, edge]
-    area = widths[0] * math.exp(-edge)
+def _ziggurat(power: int, edge: float, tail: float) -> tuple[Floats, Floats]:
+    """The widths and heights of 256 layers of equal area that cover exp(-x^power / power).
+
+    The lowest includes the `tail`, which is the area beyond `edge`.
+    """
+    heights = [math.exp(-(edge**power) / power)]
+    area = edge * heights[0] + tail
+    widths = [area / heights[0], edge]
     while len(widths) < 256:
-        widths.append(-math.log(math.exp(-widths[-1]) + area / widths[-1]))
-    return np.array([*widths, 0.0])
+        heights.append(heights[-1] + area / widths[-1])
+        widths.append((-power * math.log(heights[-1])) ** (1 / power))
+    return np.array([*widths, 0.0]), np.array([0.0, *heights, 1.0])
 
 
-_WIDTHS = _ziggurat_widths()
-_HEIGHTS = np.exp(-_WIDTHS)
+# These edges make the top layer end at the height 1.
+_EDGE, _BELL_EDGE = 7.69711747013104972, 3.6541528853610088
+_WIDTHS, _HEIGHTS = _ziggurat(1, _EDGE, math.exp(-_EDGE))
+_BELL_WIDTHS, _BELL_HEIGHTS = _ziggurat(
+    2, _BELL_EDGE, math.sqrt(math.pi / 2) * math.erfc(_BELL_EDGE / math.sqrt(2))
+)
 
 
 @inlined
@@ -117,17 +124,34 @@ def exponential(rng: Ints) -> float:
         if not rarely(x >= _WIDTHS[above]):
             return shift + x
         if layer == 0:
-            shift += _WIDTHS[1]
+            shift += _EDGE
         elif _HEIGHTS[layer] + uniform(rng) * (_HEIGHTS[above] - _HEIGHTS[layer]) < math.exp(-x):
             return shift + x
 
 
 @inlined
-def _normal(rng: Ints) -> float:
+def normal(rng: Ints) -> float:
+    """A standard normal, likewise."""
     while True:
-        x = exponential(rng)
-        if 2 * exponential(rng) > (x - 1) ** 2:
-            return math.copysign(x, uniform(rng) - 0.5)
+        word = bits(rng)
+        layer = word & uint64(255)
+        above = layer + uint64(1)
+        x = (float(np.int64(word) >> 11) + 0.5) * 2.0**-52 * _BELL_WIDTHS[layer]
+        if not rarely(abs(x) >= _BELL_WIDTHS[above]):
+            return x
+        if layer == 0:
+            return math.copysign(_normal_tail(rng), x)
+        low, high = _BELL_HEIGHTS[layer], _BELL_HEIGHTS[above]
+        if low + uniform(rng) * (high - low) < math.exp(-x * x / 2):
+            return x
+
+
+@inlined
+def _normal_tail(rng: Ints) -> float:
+    while True:
+        excess = exponential(rng) / _BELL_EDGE
+        if 2 * exponential(rng) > excess**2:
+            return _BELL_EDGE + excess
 
 
 @inlined
@@ -140,7 +164,7 @@ def gamma(rng: Ints, shape: float) -> float:
     centre = shape - 1 / 3
     spread = 1 / math.sqrt(9 * centre)
     while True:
-        z = _normal(rng)
+        z = normal(rng)
         x = spread * z
         if x > -1:
             u = 1 - uniform(rng)

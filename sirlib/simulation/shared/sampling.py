@@ -4,8 +4,20 @@ import math
 
 from sirlib._arguments import Ints
 from sirlib.simulation.shared.arrays import zeros
-from sirlib.simulation.shared.compiling import hot, inner
+from sirlib.simulation.shared.compiling import hot, inlined, inner
+from sirlib.simulation.shared.intrinsics import choose
 from sirlib.simulation.shared.random import below, gamma, uniform
+
+
+@inlined
+def _none_of(trials: int, p: float) -> float:
+    """(1 - p) ** trials. Multiplying is faster, and as accurate for few trials."""
+    if trials >= 128:
+        return math.exp(trials * math.log1p(-p))
+    power, square = 1.0, 1 - p
+    for bit in range(7):
+        power, square = power * choose(trials >> bit & 1 != 0, square, 1.0), square * square
+    return power
 
 
 @hot
@@ -29,7 +41,7 @@ def binomial(rng: Ints, trials: int, p: float) -> int:
         return found
     odds = p / (1 - p)
     while True:
-        u, term, successes = uniform(rng), math.exp(trials * math.log1p(-p)), 0
+        u, term, successes = uniform(rng), _none_of(trials, p), 0
         while u >= term > 0:
             u -= term
             term *= odds * (trials - successes) / (successes + 1)
