@@ -69,7 +69,7 @@ FAULTS = [
           "large_numbers"),
     Fault("graph kernel: the newest edge fires first", "simulation/graph/spread.py",
           "edge, waiting = queue[uint64(slot)], waiting - 1",
-          "slot = waiting - 1\n        edge, waiting = queue[uint64(slot)], waiting - 1", "si_limit"),
+          "edge, slot, waiting = queue[waiting - 1], waiting - 1, waiting - 1", "si_limit"),
     Fault("Reed–Frost kernel: p is 2% too large", "simulation/graph/reed_frost.py",
           "uniform(rng) < p)", "uniform(rng) < 1.02 * p)", "generations"),
     Fault("generations kernel: red half-edges never meet", "simulation/generations/job.py",

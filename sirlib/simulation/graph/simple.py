@@ -32,7 +32,8 @@ def pair_simply(rng: Ints, degrees: Ints, ends: Ints, control: Ints) -> None:
     expected_tries = math.exp(min(excess / 2 + excess**2 / 4, 100))
     affordable = expected_tries <= max(20, 1e6 / ends.size)
     tries = int(50 * expected_tries) if affordable else 1
-    table = np.empty(ends.size + 1, dtype=np.int64)
+    # Where it still fits in the cache, a sparse table spares most searches a second place.
+    table = np.empty(max(ends.size + 1, min(8 * ends.size, 2**17)), dtype=np.int64)
     edges = ends.size // 2
     good = _pair_until_simple(rng, ends, table, tries, control)
     if affordable and good == edges:
