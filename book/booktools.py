@@ -133,6 +133,21 @@ def runs_for(chance: float, resolution: float) -> int:
     return max(round((reach / resolution) ** 2 * (1 - chance) / chance), 1000)
 
 
+def major_on_simple_graphs(
+    model: sl.Epidemic, n: int, runs: int, rng: np.random.Generator
+) -> np.ndarray:
+    """Whether each run is a major outbreak, with a row for each of 200 or more simple graphs.
+
+    A simple graph takes far longer to make than an epidemic on it, so each serves up to 100 runs.
+    """
+    each, rows = int(np.clip(runs // 200, 1, 100)), []
+    for _ in range(max(runs // each, 200)):
+        graph = sl.configuration_graph(model.network, n, simple=True, seed=rng)
+        ensemble = sl.simulate(dataclasses.replace(model, network=graph), runs=each, seed=rng)
+        rows.append(ensemble.summary.major)
+    return np.array(rows)
+
+
 def crossing_times(ensemble: sl.Ensemble, level: float) -> pd.Series:
     """When S / n falls to `level`, by run, for the runs in which it does."""
     S, times = ensemble.array("S") / ensemble.n, ensemble.paths.loc[0].index
@@ -225,6 +240,23 @@ def extinction_times(
     method = "graph" if kind == "weak" else None
     ensembles = (sl.simulate(model, n, runs=plan[n], method=method, seed=rng) for n in plan)
     return [major(ensemble)[f"{kind}_extinction"] for ensemble in ensembles]
+
+
+def from_the_peak(model: sl.Epidemic, ensemble: sl.Ensemble, kind: str) -> pd.Series:
+    """The times from the peak to weak or strong extinction, in major outbreaks.
+
+    For degrees of infinite variance it needs the counts at time 0. It then subtracts the part that
+    regression on μ / μ_n − 1 explains, where μ_n is the mean degree of the run's own graph.
+    """
+    table = major(ensemble)
+    times = table[f"{kind}_extinction"] - table.peak_time
+    if np.isfinite(model.network.moment(2)):
+        return times
+    start = ensemble.paths.xs(0, level="time").loc[table.index]
+    # With a few index cases, nearly every half-edge is in one of these counts.
+    half_edges = start.SS + 2 * start.SI if "SS" in start else start.free_S + start.free_I
+    deficit = ensemble.n * model.network.moment(1) / half_edges - 1
+    return times - np.polyfit(deficit, times, 1)[0] * deficit
 
 
 def given_start(paths: np.ndarray) -> np.ndarray:
