@@ -1,4 +1,4 @@
-"""Print the speed table. Peers run interleaved in this process, after everything is compiled."""
+"""Print the tables of speed, or the one named: "speed" or "release". Rivals take turns."""
 
 import platform
 import statistics
@@ -13,26 +13,26 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 import peers
+import release
+from jobs import (
+    AGAINST_RELEASE,
+    FILES,
+    GENERATIONS,
+    POISSON,
+    POWER_LAW,
+    SETUP,
+    TIMES,
+    N,
+    delayed_models,
+    minor,
+    model,
+    ours,
+    rng,
+    si_paths,
+    sizes,
+)
 
 import sirlib as sl
-
-TIMES = np.linspace(0, 15, 100)
-N = 10**6
-POISSON, POWER_LAW = sl.Poisson(5), sl.PowerLaw(2.5, minimum=2)
-SETUP = "m = sl.SIR(sl.Poisson(5), infection_rate=1, recovery_rate=1, infected=0.01)\n"
-rng = np.random.default_rng(0)
-
-
-def model(network: object, shape: float = 1, **start: object) -> sl.SIR:
-    period = sl.Exponential(1) if shape == 1 else sl.Gamma(shape, 1)
-    return sl.SIR(
-        network, infection_rate=1, infectious_period=period, **start or {"infected": 0.01}
-    )
-
-
-def ours(epidemic: sl.SIR, n: int | None = None, **options: object) -> Callable[[], sl.Ensemble]:
-    options = {"times": TIMES, "workers": 1, "progress": False} | options
-    return partial(sl.simulate, epidemic, n, **options)
 
 
 def race(*jobs: Callable[[], object], rounds: int = 7) -> list[float]:
@@ -56,7 +56,10 @@ def milliseconds(seconds: float) -> str:
 
 def speedup(job: str, mine: Callable, peer: Callable, rounds: int = 7) -> None:
     fast, slow = race(mine, peer, rounds=rounds)
-    row(job, f"{slow / fast:,.1f}× ({milliseconds(fast)} against {milliseconds(slow)})")
+    row(
+        job,
+        f"{slow / fast:,.{2 if slow < 3 * fast else 1}f}× ({milliseconds(fast)} against {milliseconds(slow)})",
+    )
 
 
 def baseline(draw: Callable[[], np.ndarray], shape: float = 1) -> Callable[[], object]:
@@ -98,14 +101,7 @@ def against_peers() -> None:
 
 def latent_periods_and_weights() -> None:
     graph = sl.configuration_graph(POISSON, N)
-    weighted = sl.Graph.from_edges(graph.edges, N, weights=rng.lognormal(0, 1, graph.m))
-    seir = partial(sl.SEIR, infection_rate=1, recovery_rate=1, infected=0.01)
-    others = {
-        "exponential latent periods": seir(graph, latent_period=sl.Exponential(2)),
-        "Gamma latent periods": seir(graph, latent_period=sl.Gamma(4, 2)),
-        "lognormal weights": model(weighted),
-        "Gamma latent periods and weights": seir(weighted, latent_period=sl.Gamma(4, 2)),
-    }
+    others = delayed_models(graph)
     plain, *seconds = race(*map(ours, (model(graph), *others.values())), rounds=21)
     for name, other in zip(others, seconds, strict=True):
         measured = f"{milliseconds(other)} against {milliseconds(plain)}"
@@ -122,11 +118,8 @@ def against_itself() -> None:
     ratio = (power / events(heavy)) / (one / events(base))
     row("Power law, cost an event", f"{ratio:.2f}× Poisson's")
     speedup("Two threads against one", ours(base, N, runs=16, workers=2), ours(base, N, runs=16))
-    minor = [
-        sl.SIR(sl.configuration_graph(POISSON, n), infection_rate=0.1, recovery_rate=1)
-        for n in (10**4, 10**7)
-    ]
-    small, large = race(*(ours(epidemic, runs=1000) for epidemic in minor))
+    speedup("Two threads against one, SI on new graphs of 2,000", si_paths(2), si_paths(1), 15)
+    small, large = race(minor(10**4), minor(10**7))
     measured = f"{large / small:.1f}× the time for 1,000× the n ({large * 1e3:.0f} ms)"
     row("1,000 minor outbreaks on a given graph", measured)
 
@@ -148,23 +141,10 @@ def against_itself() -> None:
 
 
 def generations() -> None:
-    def sizes(epidemic: sl.SIR, n: int, runs: int) -> Callable[[], sl.Ensemble]:
-        return ours(epidemic, n, runs=runs, times=None, method="generations")
-
     base = model(POISSON)
     job = "Generations method against counts, one run a call"
     speedup(job, sizes(base, N, 1), ours(base, N, times=None), 31)
-    critical = sl.SIR(POISSON, infection_rate=0.25, recovery_rate=1, index_cases=1000)
-    others = {
-        "n = 10¹²": (base, 10**12, 100),
-        "Gamma periods, n = 10¹²": (model(POISSON, 2), 10**12, 100),
-        "Poisson(1000), n = 10¹²": (model(sl.Poisson(1000)), 10**12, 3),
-        "R₀ = 1 with 1,000 index cases, n = 10⁹": (critical, 10**9, 30),
-        "power law, n = 10⁶": (model(POWER_LAW), N, 30),
-        "power law, n = 10⁹": (model(POWER_LAW), 10**9, 3),
-        "power law, n = 10¹²": (model(POWER_LAW), 10**12, 1),
-    }
-    for name, (epidemic, n, runs) in others.items():
+    for name, (epidemic, n, runs) in GENERATIONS.items():
         small, other = np.divide(race(sizes(base, N, 300), sizes(epidemic, n, runs)), (300, runs))
         measured = f"{milliseconds(other)} a run against {milliseconds(small)}"
         row(f"Generations method, {name}", f"{other / small:,.1f}× Poisson's at 10⁶ ({measured})")
@@ -180,31 +160,9 @@ def generations() -> None:
 
 def reading() -> None:
     """Each kind of file at two sizes, the larger with five times the cells."""
-
-    def edge_list(path: Path, share: float, form: str) -> None:
-        edges = round(5 * N * share)
-        np.savetxt(path, rng.integers(edges // 5, size=(edges, 2)), form, ",")
-
-    def adjacency_list(path: Path, share: float) -> None:
-        n = round(N * share)
-        with path.open("w") as file:
-            for vertex, degree in enumerate(rng.poisson(5, n)):
-                print(vertex, *rng.integers(n, size=degree), file=file)
-
-    def matrix(path: Path, share: float) -> None:
-        n = round(5000 * share**0.5)
-        upper = np.triu(rng.random((n, n)) < 10 / n, 1)
-        np.savetxt(path, upper | upper.T, "%d", ",")
-
-    jobs = {
-        "5,000,000 edges between numbers": partial(edge_list, form="%d"),
-        "5,000,000 edges between names": partial(edge_list, form="p%d"),
-        "an adjacency list of 5,000,000 edges": adjacency_list,
-        "a 5,000 × 5,000 matrix": matrix,
-    }
     with TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
-        paths = [Path(folder, f"{number}.txt") for number in range(len(jobs))]
-        for path, (job, write) in zip(paths, jobs.items(), strict=True):
+        paths = [Path(folder, f"{number}.txt") for number in range(len(FILES))]
+        for path, (job, write) in zip(paths, FILES.items(), strict=True):
             results = []
             for share in (0.2, 1):
                 write(path, share)
@@ -216,11 +174,24 @@ def reading() -> None:
     row("Reading names against numbers", f"{names / numbers:.2f}× the time")
 
 
+def against_release() -> None:
+    with release.both_versions() as (today, then):
+        for job, (_, rounds) in AGAINST_RELEASE.items():
+            speedup(job, partial(today, job), partial(then, job), rounds)
+
+
+TABLES = {
+    "speed": (
+        "Measured",
+        [against_peers, latent_periods_and_weights, against_itself, generations, reading],
+    ),
+    "release": (f"Speed against {release.COMMIT}", [against_release]),
+}
+
 if __name__ == "__main__":
-    print(f"Python {platform.python_version()} on {platform.machine()}\n")
-    print("| Job | Measured |\n|---|---|")
-    against_peers()
-    latent_periods_and_weights()
-    against_itself()
-    generations()
-    reading()
+    print(f"Python {platform.python_version()} on {platform.machine()}")
+    for name in sys.argv[1:] or TABLES:
+        heading, parts = TABLES[name]
+        print(f"\n| Job | {heading} |\n|---|---|")
+        for part in parts:
+            part()

@@ -96,7 +96,7 @@ def _run_here(job: Job, output: Output, threads: int, bar: Any) -> None:
     if threads == 1 and bar is None and len(output.summary) * job.most_events < _BRIEF:
         job.runner()(0, output, new_controls(1)[0])
         return
-    queue = deque(batches(len(output.summary), 32 * threads))
+    queue = deque(batches(len(output.summary), 32 * threads if threads > 1 else 1))
 
     def work(control: Ints) -> None:
         run = job.runner()

@@ -41,3 +41,33 @@ def test_the_degrees_that_matter_hold_nearly_all_half_edges():
     assert bt.degrees_of(sl.Regular(700))[-1] == 700
     k = bt.degrees_of(law := sl.NegativeBinomial(100, 0.5))
     assert k @ law.pmf(k) == pytest.approx(100, rel=2e-9)
+
+
+@pytest.mark.parametrize("method", ["graph", "counts"])
+def test_the_adjustment_for_a_graphs_mean_degree_shortens_the_mean_duration(method):
+    model = sl.SIR(sl.PowerLaw(2.5, minimum=2), infection_rate=1, recovery_rate=1, index_cases=10)
+    ensemble = sl.simulate(model, 500, runs=2000, times=[0], method=method, seed=1)
+    table = bt.major(ensemble)
+    removed = (
+        table.strong_extinction - table.peak_time - bt.from_the_peak(model, ensemble, "strong")
+    )
+    # 1 / μ_n has too large a mean, and a long tail of small values.
+    assert 4 * removed.sem() < removed.mean() < 0.2 and removed.skew() < 0
+
+
+def test_degrees_of_finite_variance_get_no_adjustment():
+    model = sl.SIR(LAW, infection_rate=1, recovery_rate=1, index_cases=10)
+    table = bt.major(ensemble := sl.simulate(model, 500, runs=20, seed=1))
+    expected = table.strong_extinction - table.peak_time
+    assert bt.from_the_peak(model, ensemble, "strong").equals(expected)
+
+
+@pytest.mark.parametrize(
+    ("runs", "shape"), [(50, (200, 1)), (1000, (200, 5)), (30_000, (300, 100))]
+)
+def test_the_runs_of_a_row_share_one_simple_graph(runs, shape):
+    # Pairs and single vertices: the outbreak is major if it starts in a pair.
+    model = sl.SI(sl.Tabulated({0: 1, 1: 1}), infection_rate=1)
+    hits = bt.major_on_simple_graphs(model, 2, runs, np.random.default_rng(1))
+    assert hits.shape == shape and 0 < hits.mean() < 1
+    assert (hits == hits[:, :1]).all()  # with two vertices, the graph alone decides

@@ -11,7 +11,6 @@ there, or when the slots run short. This is exact, and lets a block run with no 
 infected, and with its cache misses overlapping.
 """
 
-import math
 from typing import NamedTuple
 
 from numpy import uint64
@@ -23,7 +22,14 @@ from sirlib.simulation.graph.pairing import CACHED
 from sirlib.simulation.graph.workspace import VERTEX_BITS, Workspace
 from sirlib.simulation.shared.compiling import hot, inlined
 from sirlib.simulation.shared.control import CASES, POLL, STOP
-from sirlib.simulation.shared.intrinsics import choose, prefetch, rarely, stack_block, stack_rng
+from sirlib.simulation.shared.intrinsics import (
+    bit_length,
+    choose,
+    prefetch,
+    rarely,
+    stack_block,
+    stack_rng,
+)
 from sirlib.simulation.shared.random import copy_stream, exponential, ticket_below
 from sirlib.simulation.shared.rule import Rule, draw_period, runs_out
 
@@ -106,7 +112,7 @@ def _run_block(
     """`fetching` draws the slots early, to fetch what their steps will read."""
     cases, waiting, slot, now = state
     queue, taken, offsets = work.queue, work.taken, rows.offsets
-    spare = int(math.sqrt(waiting))  # any number is exact, and about this one gives long blocks
+    spare = 1 << bit_length(waiting) // 2  # any number is exact, and √waiting gives long blocks
     slots = waiting + spare
     mean_gap = 1 / (beta * slots)
     if slot >= waiting:

@@ -165,6 +165,16 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
 
 
 @intrinsic
+def bit_length(_: Any, number: Any) -> Any:
+    """number.bit_length(), for a number that is not negative."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.sub(_I64(64), builder.ctlz(args[0], ir.IntType(1)(0)))
+
+    return types.int64(types.int64), generate
+
+
+@intrinsic
 def multiply_high(_: Any, left: Any, right: Any) -> Any:
     """The upper 64 bits of the product of two uint64."""
 
