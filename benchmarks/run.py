@@ -56,10 +56,8 @@ def milliseconds(seconds: float) -> str:
 
 def speedup(job: str, mine: Callable, peer: Callable, rounds: int = 7) -> None:
     fast, slow = race(mine, peer, rounds=rounds)
-    row(
-        job,
-        f"{slow / fast:,.{2 if slow < 3 * fast else 1}f}× ({milliseconds(fast)} against {milliseconds(slow)})",
-    )
+    ratio = f"{slow / fast:,.{2 if slow < 3 * fast else 1}f}"
+    row(job, f"{ratio}× ({milliseconds(fast)} against {milliseconds(slow)})")
 
 
 def baseline(draw: Callable[[], np.ndarray], shape: float = 1) -> Callable[[], object]:
