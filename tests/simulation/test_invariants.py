@@ -57,6 +57,23 @@ def test_a_large_run_matches_a_plain_count():
     check_against_cases(model, graph.edges.tolist(), np.linspace(0, 5, 37), seed=1)
 
 
+def test_a_graph_of_millions_of_mostly_isolated_vertices_gives_the_same_run():
+    edges = sl.configuration_graph(sl.Poisson(4), 500, seed=1).edges
+    small, vast = (
+        sl.SIR(
+            sl.Graph.from_edges(edges, n),
+            infection_rate=2,
+            recovery_rate=1,
+            index_cases=[*range(20)],
+        )
+        for n in (500, 2**21 + 1)
+    )
+    few, many = (
+        sl.simulate(model, runs=3, seed=1).summary.drop(columns="major") for model in (small, vast)
+    )
+    assert few.equals(many) and few.total_infected.min() > 100
+
+
 def check_against_cases(model, edges, times, seed):
     ensemble = sl.simulate(model, times=times, transmissions=True, seed=seed)
     cases, summary, n = ensemble.transmissions, ensemble.summary.iloc[0], model.network.n

@@ -20,7 +20,7 @@ from sirlib.simulation.shared.random import below
 
 _ALL_PAIRED = -1
 # The allowance, as a fraction of the half-edges, and at most. These affect speed alone.
-_ALLOWED_SHARE, _MOST_ALLOWED = 1 / 256, 2**20
+_ALLOWED_SHARE, _MOST_ALLOWED = 1 / 256, 2**15
 
 
 class Pairing(NamedTuple):

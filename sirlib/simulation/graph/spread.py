@@ -35,6 +35,7 @@ from sirlib.simulation.shared.rule import Rule, draw_period, runs_out
 
 _STRIDE = 8
 _NO_SLOT = 2**62
+_VAST = 2**21  # with more vertices, even their one byte each is far from the core
 
 
 class State(NamedTuple):
@@ -66,6 +67,8 @@ def spread_in_time(
                     return cases
             if not reveal(work.pairing, work.order[uint64(rank)], control):
                 return cases
+            if work.taken.size > _VAST and rank + 4 < cases:
+                _fetch_neighbours(rows, work, rank + 4)
             period = draw_period(rng, rule, rank)
             work.recovered_at[uint64(rank)] = work.infected_at[uint64(rank)] + period
             waiting = _add_edges(rows, work, rank, waiting)
@@ -96,6 +99,14 @@ def _add_edges(rows: Rows, work: Workspace, rank: int, waiting: int) -> int:
             waiting += _add_edge(work, rank, w, waiting)
         first += _STRIDE
     return waiting
+
+
+@inlined
+def _fetch_neighbours(rows: Rows, work: Workspace, rank: int) -> None:
+    v = work.order[uint64(rank)]
+    first, last = rows.offsets[v], max(rows.offsets[uint64(v + 1)] - 1, 0)
+    for i in range(_STRIDE):
+        prefetch(work.taken, rows.neighbours[uint64(min(first + i, last))])
 
 
 @inlined
