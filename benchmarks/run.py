@@ -35,15 +35,19 @@ from jobs import (
 import sirlib as sl
 
 
-def race(*jobs: Callable[[], object], rounds: int = 7) -> list[float]:
-    """The median seconds of each job, taking turns after one untimed round."""
+def turns(*jobs: Callable[[], object], rounds: int) -> np.ndarray:
+    """The seconds (jobs, rounds), taking turns after one untimed round."""
     seconds: list[list[float]] = [[] for _ in jobs]
     for _ in range(rounds + 1):
         for job, record in zip(jobs, seconds, strict=True):
             start = time.perf_counter()
             job()
             record.append(time.perf_counter() - start)
-    return [statistics.median(record[1:]) for record in seconds]
+    return np.array(seconds)[:, 1:]
+
+
+def race(*jobs: Callable[[], object], rounds: int = 7) -> np.ndarray:
+    return np.median(turns(*jobs, rounds=rounds), axis=1)
 
 
 def row(job: str, measured: str) -> None:
@@ -175,7 +179,9 @@ def reading() -> None:
 def against_release() -> None:
     with release.both_versions() as (today, then):
         for job, (_, rounds) in AGAINST_RELEASE.items():
-            speedup(job, partial(today, job), partial(then, job), rounds)
+            now, before = turns(partial(today, job), partial(then, job), rounds=rounds)
+            # A ratio within each round cancels the machine's drift, which would hide a few percent.
+            row(job, f"{np.median(before / now):,.2f}× ({milliseconds(np.median(now))})")
 
 
 TABLES = {

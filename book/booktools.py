@@ -230,7 +230,9 @@ def fading(model: sl.Epidemic, plan: dict[int, int]) -> float:
     with warnings.catch_warnings(action="ignore", category=sl.RangeWarning):
         means = [sl.duration_law(late, n, extinction="strong").mean() for n in plan]
     slope = np.polyfit(np.log(list(plan)), means, 1, w=np.sqrt(list(plan.values())))[0]
-    return slope - sl.duration_constant(late, extinction="strong")
+    # Not `duration_constant` or `decay_rate`, whose errors would then cancel from a check of them.
+    decay = (late.infection_rate + late.recovery_rate) * (1 - sl.end_phase(late).r0)
+    return slope - 1 / min(decay, late.recovery_rate)
 
 
 def extinction_times(

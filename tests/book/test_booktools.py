@@ -71,3 +71,12 @@ def test_the_runs_of_a_row_share_one_simple_graph(runs, shape):
     hits = bt.major_on_simple_graphs(model, 2, runs, np.random.default_rng(1))
     assert hits.shape == shape and 0 < hits.mean() < 1
     assert (hits == hits[:, :1]).all()  # with two vertices, the graph alone decides
+
+
+@pytest.mark.parametrize("beta", [0.5, 1.0], ids=["tail condition holds", "it fails"])
+def test_the_leftovers_of_the_middle_phase_fade_and_hide_no_error(beta, monkeypatch):
+    model = sl.SIR(LAW, infection_rate=beta, recovery_rate=1)
+    for name in "duration_constant", "decay_rate":
+        monkeypatch.delattr(sl, name)
+    small, large = (bt.fading(model, bt.slope_plan(n, 100)) for n in (10**10, 10**14))
+    assert 0 < large < small < 0.005

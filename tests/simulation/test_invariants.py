@@ -74,6 +74,12 @@ def test_a_graph_of_millions_of_mostly_isolated_vertices_gives_the_same_run():
     assert few.equals(many) and few.total_infected.min() > 100
 
 
+def test_a_graph_of_millions_with_no_edge_has_only_its_index_cases():
+    nothing = sl.Graph.from_edges(np.empty((0, 2), int), 2**21 + 1)
+    model = sl.SIR(nothing, infection_rate=1, recovery_rate=1, index_cases=9)
+    assert sl.simulate(model, times=[1], seed=1).summary.total_infected.item() == 9
+
+
 def check_against_cases(model, edges, times, seed):
     ensemble = sl.simulate(model, times=times, transmissions=True, seed=seed)
     cases, summary, n = ensemble.transmissions, ensemble.summary.iloc[0], model.network.n

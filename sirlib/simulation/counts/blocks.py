@@ -19,8 +19,8 @@ from sirlib.simulation.counts.steps import Bounds, Counts, Infectives, take_step
 from sirlib.simulation.shared.compiling import inlined
 from sirlib.simulation.shared.random import exponential, uniform
 
-# These two affect speed alone. The bounds leave room for about _IDLE_STEPS steps that do nothing.
-# A block is shortened until that room is _LEAST_SHARE of the most that it could need.
+# Any values are exact. The bounds leave room for about _IDLE_STEPS steps that do nothing.
+# A block is shortened until that room is at least _LEAST_SHARE of the most it could need.
 _IDLE_STEPS, _LEAST_SHARE = 4, 1 / 16
 
 

@@ -33,7 +33,7 @@ _LONGEST_BLOCK = 512
 
 
 class Space(NamedTuple):
-    """The arrays that a run works in. The middle five are as in `Infectives`."""
+    """The arrays that a run works in. `edge_tree` to `next_hub` are as in `Infectives`."""
 
     susceptibles: Susceptibles
     edge_tree: Ints

@@ -13,7 +13,7 @@ from sirlib.simulation.shared.intrinsics import stack_rng
 from sirlib.simulation.shared.random import start_stream
 from sirlib.simulation.shared.work import MOST_STEPS, expected_work
 
-_FEW = 256  # which affects speed alone
+_FEW = 256  # any value is exact
 
 
 def obstacles(request: Request) -> dict[str, bool]:

@@ -19,7 +19,7 @@ from sirlib.simulation.shared.intrinsics import rarely
 from sirlib.simulation.shared.random import below
 
 _ALL_PAIRED = -1
-# The allowance, as a fraction of the half-edges, and at most. These affect speed alone.
+# The allowance is this share of the half-edges, up to this many pairs. Any values are exact.
 _ALLOWED_SHARE, _MOST_ALLOWED = 1 / 256, 2**15
 
 

@@ -41,9 +41,9 @@ def run_on_graphs(
 ) -> tuple[int, int, int]:  # fmt: skip
     """Runs from number `first` on, into summary (float64[runs, 6 or 8]) and paths.
 
-    It ends early at a graph with too many edges for `work`, or when listed periods run out. It
-    returns the runs finished, and the numbers of index cases and of all cases in the last of them,
-    which `work` still lists. numba compiles it apart for each type of `delays`.
+    It ends early if stopped, at a graph with too many edges for `work`, or when listed periods run
+    out. It returns the runs finished. If that is all, it adds the numbers of index cases and of all
+    cases in the last, which `work` still lists. numba compiles it apart for each type of `delays`.
     """
     rows, pairing, rng = graphs.rows, work.pairing, stack_rng(key)
     index_cases = cases = 0

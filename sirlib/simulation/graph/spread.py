@@ -93,7 +93,7 @@ def _add_edges(rows: Rows, work: Workspace, rank: int, waiting: int) -> int:
             waiting += _add_edge(work, rank, neighbours[first], waiting)
             first += 1
             continue
-        # A fixed length saves a mispredicted branch a vertex. Loops stand in for the excess.
+        # A fixed length saves a mispredicted branch. Past the row's end use v, which adds no edge.
         for i in range(_STRIDE):
             w = choose(i < beyond - first, uint64(neighbours[uint64(first + i)]), uint64(v))
             waiting += _add_edge(work, rank, w, waiting)
@@ -103,9 +103,10 @@ def _add_edges(rows: Rows, work: Workspace, rank: int, waiting: int) -> int:
 
 @inlined
 def _fetch_neighbours(rows: Rows, work: Workspace, rank: int) -> None:
+    """The row may not be filled yet, which only wastes the hints."""
     v = work.order[uint64(rank)]
-    first, last = rows.offsets[v], max(rows.offsets[uint64(v + 1)] - 1, 0)
-    for i in range(_STRIDE):
+    first, last = rows.offsets[v], rows.offsets[uint64(v + 1)] - 1
+    for i in range(_STRIDE if first <= last else 0):
         prefetch(work.taken, rows.neighbours[uint64(min(first + i, last))])
 
 
@@ -123,10 +124,10 @@ def _run_block(
     """`fetching` draws the slots early, to fetch what their steps will read."""
     cases, waiting, slot, now = state
     queue, taken, offsets = work.queue, work.taken, rows.offsets
-    spare = 1 << bit_length(waiting) // 2  # any number is exact, and √waiting gives long blocks
+    spare = 1 << (bit_length(waiting) // 2)  # any number is exact, and √waiting gives long blocks
     slots = waiting + spare
     mean_gap = 1 / (beta * slots)
-    if slot >= waiting:
+    if slot >= waiting:  # or else the step carried over landed on a new case's edge
         slot, now = ticket_below(rng, slots), now + mean_gap * exponential(rng)
     coming, used, drawn = stack_block(queue), 0, 0
     while slot < waiting:
@@ -142,6 +143,7 @@ def _run_block(
         if fetching:
             prefetch(rows.neighbours, first * infects)
             prefetch(rows.neighbours, first * infects + _STRIDE - 1)
+        # The edge that fired frees a slot, and a new case reserves one for each other edge.
         cases, spare = cases + infects, spare + 1 - (beyond - first - 1) * infects
         if spare < 0:
             return State(cases, waiting, _NO_SLOT, now)

@@ -22,8 +22,8 @@ _S, _E, _R, _SI, _SS = range(5)
 def find_extinctions(rows: Rows, work: Workspace, cases: int, beta: float) -> tuple[float, float]:
     """When the last infective recovers, and when the last edge that could transmit ends.
 
-    Such an edge that outlives the last infection leads to a vertex that is never infected. So
-    none has an infective that never recovers, unless β is 0.
+    Such an edge that outlives the last infection leads to a vertex that is never infected.
+    An infective that never recovers infects all its neighbours unless β is 0, so it is skipped.
     """
     offsets, neighbours, weights = rows
     strong, weak = 0.0, work.infected_at[cases - 1]
