@@ -103,7 +103,10 @@ def copy_either(_: Any, node: Any, bit: Any, if_one: Any, if_zero: Any) -> Any:
 
 
 def _on_stack(size: int) -> Any:
-    """A function giving zeros of its argument's dtype, which the compiler can keep in registers."""
+    """A function giving an array of its argument's dtype, on the stack.
+
+    Up to LANES entries are zeros, which the compiler can keep in registers. More are left unset.
+    """
 
     @intrinsic
     def zeros(_: Any, like: Any) -> Any:
