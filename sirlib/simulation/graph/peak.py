@@ -38,7 +38,7 @@ def _window(
     """The bins that may hold the peak, as the times with first <= time * scale < beyond. Then the
     numbers of starts before them and up to their end, and the infectives as they begin.
     """
-    bins = starts.size // 64 + 1
+    bins = starts.size // 16 + 1
     scale = (bins - 0.5) / max(latest, 1e-300)
     scratch[: 2 * bins + 2] = 0
     gains, losses = scratch[: bins + 1], scratch[bins + 1 :]

@@ -34,8 +34,8 @@ from sirlib.simulation.shared.random import copy_stream, exponential, ticket_bel
 from sirlib.simulation.shared.rule import Rule, draw_period, runs_out
 
 _STRIDE = 8
+_LEAD = 8  # how far ahead to fetch; a whole block's fetches at once are slower
 _NO_SLOT = 2**62
-_VAST = 2**21  # with more vertices, even their one byte each is far from the core
 
 
 class State(NamedTuple):
@@ -67,8 +67,8 @@ def spread_in_time(
                     return cases
             if not reveal(work.pairing, work.order[uint64(rank)], control):
                 return cases
-            if work.taken.size > _VAST and rank + 4 < cases:
-                _fetch_neighbours(rows, work, rank + 4)
+            if rows.offsets[-1] > CACHED:
+                _fetch_later_cases(rows, work, rank, cases)
             period = draw_period(rng, rule, rank)
             work.recovered_at[uint64(rank)] = work.infected_at[uint64(rank)] + period
             waiting = _add_edges(rows, work, rank, waiting)
@@ -102,12 +102,22 @@ def _add_edges(rows: Rows, work: Workspace, rank: int, waiting: int) -> int:
 
 
 @inlined
-def _fetch_neighbours(rows: Rows, work: Workspace, rank: int) -> None:
-    """The row may not be filled yet, which only wastes the hints."""
-    v = work.order[uint64(rank)]
-    first, last = rows.offsets[v], rows.offsets[uint64(v + 1)] - 1
-    for i in range(_STRIDE if first <= last else 0):
-        prefetch(work.taken, rows.neighbours[uint64(min(first + i, last))])
+def _fetch_later_cases(rows: Rows, work: Workspace, rank: int, cases: int) -> None:
+    """Fetch the offset of a far case, the row of a nearer one, and the neighbours of a near one.
+
+    A row may not be filled yet, which only wastes the hints.
+    """
+    (offsets, neighbours, _), order = rows, work.order
+    if rank + _LEAD < cases:
+        prefetch(offsets, order[uint64(min(rank + 2 * _LEAD, cases - 1))])
+        first = offsets[order[uint64(rank + _LEAD)]]
+        prefetch(neighbours, first)
+        prefetch(neighbours, first + _STRIDE - 1)
+    if rank + _LEAD // 4 < cases:
+        v = order[uint64(rank + _LEAD // 4)]
+        first, last = offsets[v], offsets[uint64(v + 1)] - 1
+        for i in range(_STRIDE if first <= last else 0):
+            prefetch(work.taken, neighbours[uint64(min(first + i, last))])
 
 
 @inlined
@@ -133,6 +143,8 @@ def _run_block(
     while slot < waiting:
         if fetching and used == drawn:
             used, drawn = 0, _draw_ahead(rng, rows, work, slots, waiting, coming)
+        if fetching and used + _LEAD < drawn - 1:
+            _fetch_edge(rows, work, coming[uint64(used + _LEAD)])
         edge, waiting = queue[uint64(slot)], waiting - 1
         queue[uint64(slot)] = queue[uint64(waiting)]
         source, target, rank = uint64(edge >> 32), uint64(edge & VERTEX_BITS), uint64(cases)
@@ -162,9 +174,14 @@ def _draw_ahead(
         if coming[last] >= waiting - 1 - last:
             break
         prefetch(work.queue, coming[last])
-    for slot in coming[:last]:
-        edge = work.queue[uint64(slot)]
-        prefetch(work.taken, edge & VERTEX_BITS)
-        prefetch(rows.offsets, edge & VERTEX_BITS)
-        prefetch(work.recovered_at, edge >> 32)
+    for slot in coming[: min(last, _LEAD)]:
+        _fetch_edge(rows, work, slot)
     return last + 1
+
+
+@inlined
+def _fetch_edge(rows: Rows, work: Workspace, slot: int) -> None:
+    edge = work.queue[uint64(slot)]
+    prefetch(work.taken, edge & VERTEX_BITS)
+    prefetch(rows.offsets, edge & VERTEX_BITS)
+    prefetch(work.recovered_at, edge >> 32)
