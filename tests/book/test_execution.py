@@ -6,6 +6,7 @@ import sys
 import warnings
 
 import nbformat
+import psutil
 import pytest
 from execution import keys, running
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
@@ -18,6 +19,11 @@ import sirlib as sl
 checks = sl.Checks()
 checks.identity("Thm 1", "two and two", 2 + 2, 5)
 checks.report()
+"""
+SURROUNDINGS = """
+import sys, matplotlib.pyplot as plt, sirlib
+print(os.getcwd(), os.environ["WORD"], sys.path, hasattr(sirlib, "left"))
+plt.title("$x^2$");
 """
 
 
@@ -130,17 +136,36 @@ def test_a_kernel_that_dies_is_a_failure(book, capsys):
 
 
 @pytest.mark.parametrize("last_cell", ["pass", "os._exit(1)"])
+@pytest.mark.parametrize("chapters", [1, 2])  # two are copies of one process
 @pytest.mark.slow
-def test_executing_leaves_nothing_open(book, last_cell):
+def test_executing_leaves_nothing_open(book, last_cell, chapters):
     book.write(last_cell)
     chapter = keys.Chapter(book.root / "book" / "one.ipynb", keys.setting(book.root))
     gc.collect()
+    before = set(psutil.Process().children(recursive=True))
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", ResourceWarning)
-        [run] = running.side_by_side([chapter], timeout=60)
+        runs = list(running.side_by_side([chapter] * chapters, timeout=60))
         gc.collect()
-    assert bool(run.failure) == (last_cell != "pass")
+    assert [bool(run.failure) for run in runs] == [last_cell != "pass"] * chapters
     assert [str(warning.message) for warning in caught] == []
+    assert set(psutil.Process().children(recursive=True)) <= before
+
+
+@pytest.mark.slow
+def test_a_copied_kernel_is_as_good_as_new(book):
+    def executed(source, timeout=60, original=None):
+        book.write(source)
+        chapter = keys.Chapter(book.root / "book" / "one.ipynb", setting="")
+        run = running.execute(chapter, timeout, original, ["png"], WORD="set")
+        return run.failure, run.executed.cells[-1]["outputs"]
+
+    with running.original() as original:
+        assert not executed("import sirlib\nsirlib.left = 1", original=original)[0]
+        assert executed("while True: pass", 2, original)[0]  # it is stopped
+        failure, outputs = executed(SURROUNDINGS, original=original)
+    assert (failure, outputs) == executed(SURROUNDINGS)
+    assert not failure and "image/png" in outputs[-1].data
 
 
 def test_a_run_is_not_cached_if_the_package_changed_meanwhile(book):

@@ -43,10 +43,16 @@ def assigned(source):
     return [ast.unparse(line.targets[0]) for line in ast.parse(source).body]
 
 
-def rerun(name, changes, **variables):
+@pytest.fixture(scope="module")
+def original():
+    with running.original() as shared:
+        yield shared
+
+
+def rerun(name, changes, original):
     chapter = Chapter(ROOT / "book" / f"{name}.ipynb", setting="")
     chapter.code.insert(parameters(name)[0] + 1, changes)
-    return running.execute(chapter, 600, **{"SIRLIB_BOOK_EFFORT": "quick"} | variables)
+    return running.execute(chapter, 600, original, formats=["png"], SIRLIB_BOOK_EFFORT="quick")
 
 
 @pytest.mark.parametrize("name", CHAPTERS)
@@ -93,9 +99,9 @@ def test_the_other_settings_change_parameters_that_exist(name):
 @pytest.mark.reruns
 @pytest.mark.parametrize("setting", SETTINGS)
 @pytest.mark.parametrize("name", CHAPTERS)
-def test_a_chapter_runs_with_other_parameters(name, setting):
+def test_a_chapter_runs_with_other_parameters(name, setting, original):
     expected = settings(name)[setting]
-    run = rerun(name, expected["parameters"])
+    run = rerun(name, expected["parameters"], original)
     (folder := ROOT / "_build" / "reruns").mkdir(parents=True, exist_ok=True)
     nbformat.write(run.executed, folder / f"{name}-{setting}.ipynb")
     assert not run.failure, run.failure

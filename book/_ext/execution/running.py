@@ -4,7 +4,8 @@ import asyncio
 import copy
 import os
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from multiprocessing.pool import ThreadPool
 from tempfile import TemporaryDirectory
@@ -16,6 +17,7 @@ from nbclient import NotebookClient
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_notebook
 
+from execution import forking
 from execution.keys import Chapter
 from sirlib._machine import available_cores, memory_size
 
@@ -23,7 +25,7 @@ MEMORY = 3e9  # bytes, for the largest chapter at full effort
 # The matrices are small, and BLAS's idle threads spin on the cores that other chapters need.
 ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1"}
 # One run draws for the site and for print.
-FORMATS = [f"--InlineBackend.figure_formats={name}" for name in ("png", "pdf")]
+FORMATS = "png", "pdf"
 # Imports and figures make many objects, which the garbage collector would keep searching.
 COLLECT = "--IPKernelApp.exec_lines=__import__('gc').set_threshold(10_000)"
 
@@ -45,17 +47,32 @@ class Run(NamedTuple):
         return page
 
 
-def execute(chapter: Chapter, timeout: int, **variables: str) -> Run:
+def original() -> AbstractContextManager[forking.Original | None]:
+    """For `execute`, which then cannot set a variable that is read on import."""
+    return forking.original(ONE_THREAD | os.environ)
+
+
+def execute(
+    chapter: Chapter,
+    timeout: int,
+    original: forking.Original | None = None,
+    formats: Sequence[str] = FORMATS,
+    **variables: str,
+) -> Run:
     """It goes on after an error, so that a failed check still leaves a page to look at."""
     notebook = new_notebook(cells=[new_code_cell(source) for source in chapter.code])
     # With no folders to search, the kernel is this Python, whose packages are in the key.
     specs = KernelSpecManager(kernel_dirs=[])
     manager = AsyncKernelManager(kernel_spec_manager=specs, transport_encryption="auto")
+    if original:
+        manager.provisioner = forking.Provisioner(parent=manager, kernel_spec=manager.kernel_spec)
+        manager.provisioner.original = original
     # Timings would go into each cell's metadata, which jupyter-cache hashes.
     options = {"timeout": timeout, "allow_errors": True, "record_timing": False}
     # myst-nb would merge a cell's printed pieces into the first, and still store the later ones.
     options["coalesce_streams"] = True
-    client = NotebookClient(notebook, manager, extra_arguments=[*FORMATS, COLLECT], **options)
+    arguments = [COLLECT, *(f"--InlineBackend.figure_formats={name}" for name in formats)]
+    client = NotebookClient(notebook, manager, extra_arguments=arguments, **options)
     start, stopped = time.time(), []
     try:
         environment = ONE_THREAD | os.environ | variables
@@ -86,5 +103,8 @@ def at_once() -> int:
 def side_by_side(chapters: list[Chapter], timeout: int) -> Iterator[Run]:
     """The runs as they end. Short chapters start last, so that no core waits long at the end."""
     chapters = sorted(chapters, key=lambda chapter: -sum(map(len, chapter.code)))
-    with ThreadPool(at_once()) as pool:
-        yield from pool.imap_unordered(partial(execute, timeout=timeout), chapters)
+    with (
+        original() if len(chapters) > 1 else nullcontext() as shared,
+        ThreadPool(at_once()) as pool,
+    ):
+        yield from pool.imap_unordered(partial(execute, timeout=timeout, original=shared), chapters)
