@@ -10,6 +10,9 @@ import re
 import subprocess
 import sys
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from itertools import chain
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
@@ -17,6 +20,8 @@ from typing import NamedTuple
 from bs4 import BeautifulSoup, Tag
 from matplotlib.mathtext import get_unicode_index
 from sphinx.application import Sphinx
+
+from sirlib._machine import available_cores
 
 NOT_PROSE = (
     ".cell_input, .cell_output .output, div.claim, div.solution, div.subjects, pre, summary, "
@@ -91,18 +96,23 @@ def _document(record: Record, address: str, page_title: str) -> str:
     return f'<html lang="en"><head>{head}</head><body>{body}</body></html>'
 
 
+def _documents(site: Path, address: str) -> list[str]:
+    source = (site / address).read_text("utf-8")
+    article = source[source.index("<article") : source.rindex("</article>")]
+    # Coloured code is not prose, and has most of the tags, which are slow to parse.
+    soup = BeautifulSoup(re.sub(r"(?s)<pre>.*?</pre>", "<pre></pre>", article), "html.parser")
+    return [_document(record, address, _words(soup.h1)) for record in records(soup)]
+
+
 def write_index(app: Sphinx, failure: Exception | None) -> None:
     if failure or app.builder.format != "html":
         return
+    addresses = [f"{page}.html" for page in sorted(app.env.found_docs)]
+    with ProcessPoolExecutor(min(available_cores(), 4)) as pool:
+        documents = list(pool.map(partial(_documents, Path(app.outdir)), addresses))
     with TemporaryDirectory() as name:
-        folder, documents = Path(name), []
-        for page in sorted(app.env.found_docs):
-            source = Path(app.outdir, f"{page}.html").read_text("utf-8")
-            article = source[source.index("<article") : source.rindex("</article>")]
-            soup = BeautifulSoup(article, "html.parser")
-            found = list(records(soup))
-            documents += (_document(one, f"{page}.html", _words(soup.h1)) for one in found)
-        for place, document in enumerate(documents):
+        folder = Path(name)
+        for place, document in enumerate(chain.from_iterable(documents)):
             (folder / f"{place}.html").write_text(document, "utf-8")
         subprocess.run([sys.executable, "-m", "pagefind", "--silent", "--site", name], check=True)
         files = {

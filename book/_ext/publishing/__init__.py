@@ -2,7 +2,7 @@
 
 from sphinx.application import Sphinx
 
-from publishing import addresses, notebooks, printing
+from publishing import addresses, notebooks, printing, speed
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
@@ -11,4 +11,5 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("html-page-context", notebooks.write)
     app.connect("env-before-read-docs", printing.refuse_to_execute)
     app.add_post_transform(printing.Print)
+    speed.setup(app)
     return {"parallel_read_safe": True}

@@ -108,7 +108,7 @@ class Chapter:
         links = (link.get("refuri", "") for link in self.doctree.findall(nodes.reference))
         cited = {link.rpartition("/")[2] for link in links}
         entries = [
-            f"- {escape(citation.formatted_entry.text.render_as('text'))}"
+            f"- {escape(citation.formatted_entry.text.render_as('plaintext'))}"
             for citation in self.env.get_domain("cite").citations
             if f"{Path(citation.bibliography_key.docname).name}.html#{citation.citation_id}"
             in cited
