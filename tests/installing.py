@@ -9,7 +9,8 @@ ROOT = Path(__file__).parents[1]
 
 
 def run(*command, cwd):
-    environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    dropped = "PYTHONPATH", "PYTHONDONTWRITEBYTECODE"
+    environment = {name: value for name, value in os.environ.items() if name not in dropped}
     done = subprocess.run(command, cwd=cwd, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
@@ -25,5 +26,6 @@ def install(folder, *arguments):
     """Make a new environment, and return the folder of its programs."""
     run(sys.executable, "-m", "venv", "env", cwd=folder)
     programs = folder / "env" / ("Scripts" if os.name == "nt" else "bin")
-    run(programs / "pip", "install", "--quiet", *arguments, cwd=folder)
+    # Most modules are never imported, and Python compiles and keeps those that are.
+    run(programs / "pip", "install", "--quiet", "--no-compile", *arguments, cwd=folder)
     return programs

@@ -47,13 +47,16 @@ def main() -> int:
     folder = ROOT / ".venv" / f"{choice}-{sys.version_info.major}.{sys.version_info.minor}"
     python = folder / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
+    # pip need not compile every module, since Python compiles and keeps those that are imported.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+
     def run(*arguments: str) -> int:
         return subprocess.run([python, "-m", *arguments], cwd=ROOT).returncode
 
     print(f"Python {sys.version} on {sys.platform}, in {folder.relative_to(ROOT)}", flush=True)
     venv.create(folder, with_pip=True, symlinks=os.name != "nt")
     # An older wheel is better than a newer source: numba has no new wheels for Intel Macs.
-    install = ["pip", "install", "--quiet", "--prefer-binary", "--editable", "."]
+    install = ["pip", "install", "--quiet", "--prefer-binary", "--no-compile", "--editable", "."]
     if run(*install, *dependencies(choice), *tools()):
         sys.exit(f"pip could not install the {choice} dependencies for this Python")
     run("pip", "list", "--format=freeze")
