@@ -17,7 +17,7 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 # The matrices are small, and BLAS's idle threads spin on the core that the other worker needs.
 test reruns verify install-test downloads floors newest: export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: book pdf test lab lint verify browser pdf-test install-test downloads floors newest \
+.PHONY: book pdf test lab lint lint-js verify browser pdf-test install-test downloads floors newest \
 	reruns mutants bench clean has-tex
 
 .NOTPARALLEL:
@@ -56,6 +56,9 @@ lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy sirlib
+
+lint-js: node_modules
+	npx --no-install eslint --max-warnings 0 book/_static
 
 verify: $(READY)
 	NUMBA_BOUNDSCHECK=1 $(BIN)/python book/_ext/execution/kernels.py
@@ -99,6 +102,10 @@ has-tex:
 
 $(BUILT): $(READY) _config.yml _toc.yml $(wildcard book/*.ipynb book/*.py) $(shell find sirlib -name '*.py')
 	$(MAKE) book
+
+node_modules: package-lock.json
+	npm ci --no-audit --no-fund --ignore-scripts
+	touch $@
 
 $(READY): requirements.txt pyproject.toml
 	@$(CHECK_PYTHON)

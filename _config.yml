@@ -2,7 +2,7 @@ title: Epidemics on random graphs
 author: the sirlib developers
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [".*", _build, build, tests, benchmarks, notebooks, README.md]
+exclude_patterns: [".*", _build, build, tests, benchmarks, node_modules, notebooks, README.md]
 
 execute:
   execute_notebooks: "off"  # the extension `execution` does it, with a cache
@@ -23,6 +23,7 @@ latex:
 sphinx:
   local_extensions:
     execution: book/_ext
+    living: book/_ext
     publishing: book/_ext
     scoreboard: book/_ext
     searching: book/_ext
@@ -32,6 +33,7 @@ sphinx:
     extensions:
       - execution
       - jupyter_book
+      - living
       - myst_nb
       - publishing
       - scoreboard

@@ -59,6 +59,11 @@ def quote(**numbers: float) -> None:
         glue(name, float(number), display=False)
 
 
+def live(name: str, **data: Any) -> None:
+    """Give plain numbers, lists and dicts to the script that makes `fig-live-NAME` move."""
+    display({"text/plain": ""}, raw=True, metadata={"live": {name: data}})
+
+
 def degrees_of(law: sl.DegreeLaw) -> np.ndarray:
     """0, 1, 2, … up to a degree beyond which lie a billionth of the half-edges, or 100,000."""
     k = np.arange(10**5 + 1)

@@ -26,7 +26,7 @@ jobs:
       - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
-      - run: make lint
+      - run: make lint lint-js
       - run: make test
       - run: make reruns ONLY=setting1
       - run: make verify

@@ -4,6 +4,8 @@ function markScrollers() {
   const SCROLLERS = "div.math mjx-container, span.math, .pst-scrollable-table-container, .text_html, pre";
   const observer = new ResizeObserver((changes) => {
     for (const { target } of changes) {
+      // The cue itself changes the widths, and a box that barely overflows would flicker for ever.
+      target.classList.remove("scrolls");
       // A formula's hidden copy for screen readers can be wider than the formula.
       const formula = target.matches(".math, .math *") && target.querySelector("mjx-math");
       const scrolls = (formula ? formula.offsetWidth : target.scrollWidth) > target.clientWidth + 2;

@@ -1,4 +1,5 @@
 // The search page. Pagefind's files come from SEARCH_FILES, so it also works from a folder.
+/* global SEARCH_FILES */
 (async () => {
   const AT_ONCE = 15;
   const [status, list, more] = ["status", "results", "more"].map((name) =>

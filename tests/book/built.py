@@ -20,3 +20,15 @@ def show(page, name):
     """With its formulas typeset, and its solutions and checks unfolded."""
     page.goto(f"/{name}.html")
     page.evaluate(UNFOLD)
+
+
+def contrast(*colours):
+    """Of two colours such as rgb(0, 114, 178), as WCAG defines it."""
+
+    def luminance(colour):
+        channels = [int(part) / 255 for part in re.findall(r"\d+", colour)[:3]]
+        linear = [c / 12.92 if c <= 0.04045 else ((c + 0.055) / 1.055) ** 2.4 for c in channels]
+        return 0.2126 * linear[0] + 0.7152 * linear[1] + 0.0722 * linear[2]
+
+    dark, light = sorted(map(luminance, colours))
+    return (light + 0.05) / (dark + 0.05)

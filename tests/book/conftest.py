@@ -12,7 +12,8 @@ from playwright.sync_api import sync_playwright
 def browser():
     with sync_playwright() as playwright:
         found = filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"]))
-        yield playwright.chromium.launch(executable_path=next(found, None))
+        seeded = ["--js-flags=--random-seed=1"]  # the live figures simulate
+        yield playwright.chromium.launch(executable_path=next(found, None), args=seeded)
 
 
 class Quiet(http.server.SimpleHTTPRequestHandler):

@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from built import PHONE, show
+from built import PHONE, contrast, show
 from playwright.sync_api import expect
 
 pytestmark = pytest.mark.browser
@@ -24,7 +24,7 @@ def test_the_contents_drawer_closes_at_the_chosen_section(page):
     expect(page.locator("#further-reading > h2")).to_be_in_viewport()
 
 
-@pytest.mark.parametrize("name", ["large_numbers", "ellipses", "vaccination"])
+@pytest.mark.parametrize("name", ["ellipses", "vaccination"])
 def test_a_slider_has_a_name_and_changes_its_picture_and_its_spoken_value(page, name):
     page.goto(f"/book/{name}.html")
     frame, label = page.locator(".slider img:visible"), page.locator(".slider label span")
@@ -70,6 +70,20 @@ def test_on_a_narrower_phone_a_formula_says_that_it_scrolls_and_does(page):
     page.wait_for_function("document.querySelector('div.math .scrolls').scrollLeft > 0")
 
 
+def test_the_cue_on_code_that_barely_overflows_does_not_flicker(page):
+    show(page, "book/mixing")
+    heights = page.locator("article pre:visible").first.evaluate("""async code => {
+        const heights = [], widest = (code.style.width = "max-content") && code.offsetWidth;
+        code.style.width = `${widest - 6}px`;
+        while (heights.length < 8) {
+            await new Promise(requestAnimationFrame);
+            heights.push(code.offsetHeight);
+        }
+        return heights;
+    }""")
+    assert len(set(heights[3:])) == 1
+
+
 @pytest.mark.parametrize("width", [375, PHONE["width"], 800, 1280])
 def test_no_number_on_the_scoreboard_runs_into_the_next(page, width):
     page.set_viewport_size({"width": width, "height": 700})
@@ -91,13 +105,6 @@ def test_the_scoreboard_leads_from_an_amended_theorem_to_its_amendment(page, pap
     assert "discrepancies.html#amendment" in page.url
 
 
-def luminance(colour):
-    """As WCAG defines it."""
-    channels = [int(part) / 255 for part in re.findall(r"\d+", colour)[:3]]
-    linear = [c / 12.92 if c <= 0.04045 else ((c + 0.055) / 1.055) ** 2.4 for c in channels]
-    return 0.2126 * linear[0] + 0.7152 * linear[1] + 0.0722 * linear[2]
-
-
 @pytest.mark.parametrize("scheme", ["light", "dark"])
 def test_a_badge_has_enough_contrast(page, scheme):
     page.emulate_media(color_scheme=scheme)
@@ -105,8 +112,7 @@ def test_a_badge_has_enough_contrast(page, scheme):
     colours = page.locator(".sd-badge").first.evaluate(
         "badge => [getComputedStyle(badge).color, getComputedStyle(badge).backgroundColor]"
     )
-    dark, light = sorted(map(luminance, colours))
-    assert (light + 0.05) / (dark + 0.05) >= 4.5
+    assert contrast(*colours) >= 4.5
 
 
 def test_a_term_leads_to_the_glossary_and_the_index_leads_to_its_definition(page):

@@ -11,7 +11,7 @@ Import = ast.Import | ast.ImportFrom
 
 
 def standalone(source: str) -> str:
-    """A cell without its import of `booktools`, and without the numbers it hands to the prose."""
+    """A cell without its import of `booktools`, and without the numbers it hands to the page."""
     lines = source.split("\n")
     for node in reversed(list(_for_the_site(ast.parse(source)))):
         del lines[node.lineno - 1 : node.end_lineno]
@@ -30,7 +30,7 @@ def _for_the_site(parent: ast.AST) -> Iterator[ast.stmt]:
 def _serves_the_site(node: ast.AST) -> bool:
     if isinstance(node, ast.For | ast.If):
         return all(map(_serves_the_site, node.body + node.orelse))
-    pattern = r"import booktools\b|bt\.quote\("
+    pattern = r"import booktools\b|bt\.(?:quote|live)\("
     return isinstance(node, ast.stmt) and bool(re.match(pattern, ast.unparse(node)))
 
 

@@ -1,5 +1,7 @@
 """The answers to the homework problems of the chapter `duration_law`."""
 
+from collections import Counter
+
 import numpy as np
 from pytest import approx
 from scipy.integrate import quad, solve_ivp
@@ -48,3 +50,22 @@ def test_hw_duration_law_2():
 
     assert [1 / families, -np.log(families) / decay] == approx([1.685, 0.879], abs=1e-3)
     assert -decay == approx(sl.uniform_mixing(2, sl.Exponential(1)).decay_rate)
+
+
+def test_hw_duration_law_3():
+    model = sl.SIR(sl.Poisson(5), infection_rate=0.2, recovery_rate=1, index_cases=5)
+    runs = sl.simulate(model, 1000, runs=500, transmissions=True, seed=1).transmissions
+    cases = next(run for _, run in runs.groupby("run") if len(run) == 21)
+    founder = {}
+    for case in cases.itertuples():
+        founder[case.vertex] = founder.get(case.infector, case.vertex)
+
+    def counts(time):
+        ill = cases.vertex[(cases.infection_time <= time) & (time < cases.recovery_time)]
+        alive = ill.map(founder).nunique()
+        return len(ill), len(ill) - alive, alive
+
+    history = [counts(time) for time in np.union1d(cases.infection_time, cases.recovery_time)]
+    kinds = Counter(map(tuple, np.diff(history, axis=0).tolist()))
+    assert kinds == {(1, 1, 0): 16, (-1, -1, 0): 16, (-1, 0, -1): 5}
+    assert history[-2] == (1, 0, 1)

@@ -56,3 +56,19 @@ def test_hw_first_cases_2():
     ]:
         assert sl.small_outbreak_law(model, 3).tolist() == approx(sizes)
         assert sl.outbreak_probability(model) == approx(probability)
+
+
+def test_hw_first_cases_3():
+    def model(psi, variability):
+        period = sl.Gamma(1 / variability, ((1 - psi) ** -variability - 1) / variability)
+        return sl.SIR(sl.Poisson(5), infection_rate=1, infectious_period=period)
+
+    def chance(psi, variability):
+        return sl.outbreak_probability(model(psi, variability))
+
+    assert chance(0.35, 1) > 0.5 > chance(0.35, 1.25) and chance(0.4, 4) < 0.5 < chance(0.45, 4)
+    sizes = [sl.final_size(model(0.35, 1.25)), sl.final_size(model(0.45, 4))]
+    assert sizes == approx([0.713, 0.853], abs=1e-3)
+    extreme = 0.5 * sl.final_size(model(0.5, 1))
+    assert [extreme, chance(0.5, 4)] == approx([0.446, 0.562], abs=1e-3)
+    assert extreme < chance(0.5, 30) < extreme + 0.03

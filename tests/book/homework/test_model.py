@@ -72,3 +72,17 @@ def test_hw_model_2():
     model = sl.SIR(sl.Poisson(4), infection_rate=1, recovery_rate=1, infected=lambda k: 1 - 0.99**k)
     start = sl.limit(model, [0]).iloc[0]
     assert (start.I, start.free_I, start.free_S) == pytest.approx((alpha_I, mu_I, mu_S))
+
+
+def test_hw_model_3():
+    degrees, beta, rho = np.array([1, 2, 3, 4, 5, 3] * 5), 3, 1
+    susceptible = np.delete(degrees, [2, 15])
+    X_S, X_I = susceptible.sum(), degrees[[2, 15]].sum()
+    rates = np.array([X_S, X_I - 1, 0, 0]) * beta * X_I / (X_S + X_I - 1) + [0, 0, 0, 2 * rho]
+    assert rates / rates.sum() == pytest.approx([0.8515, 0.0616, 0, 0.0870], abs=1e-4)
+
+    new_degree = susceptible @ susceptible / X_S
+    assert [susceptible.mean(), new_degree, new_degree - 2] == pytest.approx(
+        [2.964, 3.554, 1.554], abs=1e-3
+    )
+    assert (degrees.sum() - 14 - 20) / 2 == 28

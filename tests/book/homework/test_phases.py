@@ -43,3 +43,26 @@ def test_hw_phases_2():
     crude = np.log(neighbours * psi) / interval
     assert crude == approx([1.531, -2.710], abs=1e-3)
     assert all(crude < rates)
+
+
+def test_hw_phases_3():
+    slow, fast = (
+        sl.SIR(sl.NegativeBinomial(5, 4), infection_rate=beta, recovery_rate=1)
+        for beta in (0.4, 1.2)
+    )
+    rates = [rate(model) for model in (slow, fast) for rate in (sl.growth_rate, sl.decay_rate)]
+    assert rates == approx([1.1, -0.680, 5.3, -1.786], abs=1e-3)
+    constants = np.array(
+        [
+            [sl.duration_constant(model, extinction=kind) for kind in ("weak", "strong")]
+            for model in (slow, fast)
+        ]
+    )
+    assert np.log(100) * constants == approx(np.array([[10.96, 10.96], [3.45, 5.47]]), abs=0.01)
+    assert constants[0] / constants[1] == approx([3.18, 2.0], abs=0.01)
+
+    def model(beta):
+        return sl.SIR(sl.Poisson(3), infection_rate=beta, recovery_rate=2)
+
+    switch = model(brentq(lambda beta: sl.decay_rate(model(beta)) + 2, 1.1, 20))
+    assert sl.end_phase(switch).r0 / switch.transmissibility == approx(1)

@@ -1,0 +1,118 @@
+// Families from an outbreak that sirlib simulated: families alive = infectives − branch points.
+/* global LiveFigure, steps */
+"use strict";
+
+// A forest lists its cases by row, as { infector, infected, recovered }, each after its infector.
+// A line is thick for as long as it leads to a vertex that is infective at this time.
+function census(forest, time) {
+  const infective = forest.map(({ infected, recovered }) => infected <= time && time < recovered);
+  const thickUntil = infective.map((now) => (now ? time : null));
+  const branchPoints = [];
+  // An infector's later transmissions come first, since they belong to its side of the earlier ones.
+  const latestFirst = [...forest.keys()].sort((a, b) => forest[b].infected - forest[a].infected);
+  for (const row of latestFirst) {
+    const { infector, infected } = forest[row];
+    if (infector === null || thickUntil[row] === null) continue;
+    if (thickUntil[infector] === null) thickUntil[infector] = infected;
+    else branchPoints.push(row);
+  }
+  const founder = (row) => (forest[row].infector === null ? row : founder(forest[row].infector));
+  const infectives = [...forest.keys()].filter((row) => infective[row]);
+  return { infectives, branchPoints, thickUntil, families: new Set(infectives.map(founder)) };
+}
+
+const figure = new LiveFigure("forest");
+const { forests } = figure.data;
+const end = Math.ceil(Math.max(...forests.flat().map(({ recovered }) => recovered)));
+const trees = figure.panel({
+  title: "One row for each case",
+  height: 250,
+  description: "Transmission trees against time, with the infectives and the branch points at the chosen time.",
+});
+const totals = figure.panel({
+  title: "Number",
+  across: "time {t}",
+  height: 100,
+  description: "The numbers of infectives and of families alive against time. The branch points fill the gap.",
+});
+let forest, events, censuses;
+
+function choose(place) {
+  forest = forests[place % forests.length];
+  events = [...new Set(forest.flatMap(({ infected, recovered }) => [infected, recovered]))].sort((a, b) => a - b);
+  censuses = events.map((time) => census(forest, time));
+}
+
+function change() {
+  const { infectives, branchPoints, families } = census(forest, figure.settings.time);
+  figure.say(`Infectives − branch points = ${infectives.length} − ${branchPoints.length} = ${families.size}, the number of families alive.`);
+}
+
+function restart() {
+  choose(0);
+  change();
+}
+
+function nextEvent() {
+  const place = events.findIndex((time) => time > figure.settings.time);
+  if (place < 0) return figure.say("Every family is extinct. Drag the time back, or take other families.");
+  figure.settings.time = events[place];
+  const [before, after] = [censuses[place - 1], censuses[place]];
+  if (after.infectives.length > before.infectives.length) figure.say("A transmission. Both of its sides are alive, so it is a branch point.");
+  else if (after.families.size < before.families.size) figure.say("A recovery. It was the last infective of its family, which is now extinct.");
+  else figure.say("A recovery. One side of a branch point is now extinct, so that branch point is lost.");
+}
+
+function drawTrees(across, time, { infectives, branchPoints, thickUntil }) {
+  trees.axes(across, { from: -1, to: forest.length, ticks: [] });
+  forest.forEach(({ infector, infected, recovered }, row) => {
+    const corner = [infector ?? row, row, row];
+    trees.line([infected, infected, recovered], corner, "control thin");
+    if (thickUntil[row] !== null) trees.line([infected, infected, thickUntil[row]], corner, "S thick");
+  });
+  trees.line([time, time], [-1, forest.length], "theory dashed");
+  for (const row of branchPoints) trees.square(forest[row].infected, forest[row].infector, "theory");
+  for (const row of infectives) trees.dot(time, row, "I");
+}
+
+function drawTotals(across, time) {
+  const stairs = (number) => censuses.flatMap((counted) => [number(counted), number(counted)]);
+  const corners = [...events.flatMap((event) => [event, event]).slice(1), end];
+  const [infectives, families] = [stairs((counted) => counted.infectives.length), stairs((counted) => counted.families.size)];
+  const top = 2 * Math.ceil(Math.max(...infectives) / 2);
+  totals.axes(across, { from: 0, to: top + 0.5, ticks: [0, top / 2, top] });
+  totals.line([...corners, ...corners.toReversed()], [...infectives, ...families.toReversed()], "solid shade");
+  totals.line(corners, families, "S thick");
+  totals.line(corners, infectives, "I");
+  totals.line([time, time], [0, top + 1], "theory dashed");
+}
+
+function draw() {
+  const { time } = figure.settings;
+  const [across, counted] = [{ from: 0, to: end, ticks: steps(0, end, 1) }, census(forest, time)];
+  drawTrees(across, time, counted);
+  drawTotals(across, time);
+  figure.show({
+    infectives: counted.infectives.length,
+    "branch points": counted.branchPoints.length,
+    "families alive": counted.families.size,
+  });
+}
+
+for (const panel of [trees, totals]) {
+  panel.svg.classList.add("draggable");
+  panel.svg.onclick = panel.svg.onpointermove = ({ type, buttons, clientX }) => {
+    if (type !== "click" && !buttons) return;
+    const part = (clientX - panel.svg.getBoundingClientRect().left - panel.x(0)) / (panel.x(end) - panel.x(0));
+    figure.set("time", end * Math.min(Math.max(part, 0), 1));
+  };
+}
+figure.key({ I: "infectives", "S thick": "families alive", "shade thick": "branch points" });
+figure.panels.classList.add("stacked");
+figure.slider("time", "Time {t}", steps(0, end, 0.05), (time) => time.toFixed(2));
+figure.button("Next event", nextEvent);
+figure.button("Other families", () => {
+  choose(forests.indexOf(forest) + 1);
+  change();
+});
+figure.begin({ restart, change, draw });
