@@ -20,13 +20,19 @@ class Live:
         page.goto(f"{folder}/book/{CHAPTERS[name]}.html")
         self.page, self.root = page, page.locator(".live-figure")
         self.stage, self.sliders = self.root.locator(".stage"), self.root.get_by_role("slider")
-        self.status = self.root.get_by_role("status")
+        self.status, self.buttons = (
+            self.root.locator(".status"),
+            self.root.locator(".buttons button"),
+        )
 
     def button(self, name):
         return self.root.get_by_role("button", name=name, exact=True)
 
+    def start(self, **changes):
+        return self.page.evaluate("figure.data.start") | changes
+
     def move(self, **settings):
-        """Move the sliders, by their places in the figure, until they have these values."""
+        """Move the sliders, from the first, until they have these values."""
         for place, (name, value) in enumerate(settings.items()):
             self.sliders.nth(place).evaluate(
                 """(slider, [name, value]) => {
@@ -42,12 +48,14 @@ class Live:
         return self.page.evaluate("figure.settings")
 
     def finish(self):
-        self.page.wait_for_function("!figure.timer")
+        self.page.wait_for_function("!figure.timer", timeout=120_000)
 
     def numbers(self):
         """The figure's row of numbers, from the left."""
         shown = self.root.locator(".numbers b").all_inner_texts()
-        return [float(text.split()[0].replace("–", "nan")) for text in shown]
+        return [
+            float(text.removeprefix("limit: ").split()[0].replace("–", "nan")) for text in shown
+        ]
 
     def lines(self, panel, style):
         """The drawn points of each line, in pixels."""

@@ -72,7 +72,7 @@ def test_on_a_narrower_phone_a_formula_says_that_it_scrolls_and_does(page):
 
 def test_the_cue_on_code_that_barely_overflows_does_not_flicker(page):
     show(page, "book/mixing")
-    heights = page.locator("article pre:visible").first.evaluate("""async code => {
+    heights = page.locator(".cell:not(.tag_parameters) .cell_input pre:visible").first.evaluate("""async code => {
         const heights = [], widest = (code.style.width = "max-content") && code.offsetWidth;
         code.style.width = `${widest - 6}px`;
         while (heights.length < 8) {

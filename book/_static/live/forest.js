@@ -25,27 +25,34 @@ const figure = new LiveFigure("forest");
 const { forests } = figure.data;
 const end = Math.ceil(Math.max(...forests.flat().map(({ recovered }) => recovered)));
 const trees = figure.panel({
-  title: "One row for each case",
+  title: 'A row for each case. <span class="I">●</span> infective ■ branch point',
   height: 250,
-  description: "Transmission trees against time, with the infectives and the branch points at the chosen time.",
+  description:
+    "Transmission trees against time, with the infectives and the branch points at the chosen time.",
 });
 const totals = figure.panel({
   title: "Number",
   across: "time {t}",
   height: 100,
-  description: "The numbers of infectives and of families alive against time. The branch points fill the gap.",
+  description:
+    "The numbers of infectives and of families alive against time. The branch points fill the gap.",
 });
-let forest, events, censuses;
+let forest, events, censuses, lost;
 
 function choose(place) {
   forest = forests[place % forests.length];
-  events = [...new Set(forest.flatMap(({ infected, recovered }) => [infected, recovered]))].sort((a, b) => a - b);
+  events = [...new Set(forest.flatMap(({ infected, recovered }) => [infected, recovered]))].sort(
+    (a, b) => a - b,
+  );
   censuses = events.map((time) => census(forest, time));
 }
 
 function change() {
+  lost = [];
   const { infectives, branchPoints, families } = census(forest, figure.settings.time);
-  figure.say(`Infectives − branch points = ${infectives.length} − ${branchPoints.length} = ${families.size}, the number of families alive.`);
+  figure.say(
+    `Infectives − branch points = ${infectives.length} − ${branchPoints.length} = ${families.size}, the number of families alive.`,
+  );
 }
 
 function restart() {
@@ -53,14 +60,19 @@ function restart() {
   change();
 }
 
-function nextEvent() {
-  const place = events.findIndex((time) => time > figure.settings.time);
-  if (place < 0) return figure.say("Every family is extinct. Drag the time back, or take other families.");
-  figure.settings.time = events[place];
+function goTo(place) {
+  if (place < 0) return;
   const [before, after] = [censuses[place - 1], censuses[place]];
-  if (after.infectives.length > before.infectives.length) figure.say("A transmission. Both of its sides are alive, so it is a branch point.");
-  else if (after.families.size < before.families.size) figure.say("A recovery. It was the last infective of its family, which is now extinct.");
-  else figure.say("A recovery. One side of a branch point is now extinct, so that branch point is lost.");
+  figure.settings.time = events[place];
+  if (!before) return change();
+  lost = before.branchPoints.filter((row) => !after.branchPoints.includes(row));
+  if (lost.length)
+    figure.say(
+      "A recovery. One side of a branch point is now extinct, so that point is lost (pale square).",
+    );
+  else if (after.families.size < before.families.size)
+    figure.say("A recovery. It was the last infective of its family, which is now extinct.");
+  else figure.say("A transmission. Both of its sides are alive, so it is a branch point.");
 }
 
 function drawTrees(across, time, { infectives, branchPoints, thickUntil }) {
@@ -68,22 +80,31 @@ function drawTrees(across, time, { infectives, branchPoints, thickUntil }) {
   forest.forEach(({ infector, infected, recovered }, row) => {
     const corner = [infector ?? row, row, row];
     trees.line([infected, infected, recovered], corner, "control thin");
-    if (thickUntil[row] !== null) trees.line([infected, infected, thickUntil[row]], corner, "S thick");
+    if (thickUntil[row] !== null)
+      trees.line([infected, infected, thickUntil[row]], corner, "S thick");
   });
   trees.line([time, time], [-1, forest.length], "theory dashed");
-  for (const row of branchPoints) trees.square(forest[row].infected, forest[row].infector, "theory");
+  for (const row of [...branchPoints, ...lost]) {
+    trees.square(
+      forest[row].infected,
+      forest[row].infector,
+      lost.includes(row) ? "theory faint" : "theory",
+    );
+  }
   for (const row of infectives) trees.dot(time, row, "I");
 }
 
 function drawTotals(across, time) {
-  const stairs = (number) => censuses.flatMap((counted) => [number(counted), number(counted)]);
-  const corners = [...events.flatMap((event) => [event, event]).slice(1), end];
-  const [infectives, families] = [stairs((counted) => counted.infectives.length), stairs((counted) => counted.families.size)];
+  const edges = [...events, end];
+  const infectives = censuses.map((counted) => counted.infectives.length);
+  const families = censuses.map((counted) => counted.families.size);
   const top = 2 * Math.ceil(Math.max(...infectives) / 2);
   totals.axes(across, { from: 0, to: top + 0.5, ticks: [0, top / 2, top] });
-  totals.line([...corners, ...corners.toReversed()], [...infectives, ...families.toReversed()], "solid shade");
-  totals.line(corners, families, "S thick");
-  totals.line(corners, infectives, "I");
+  events.forEach((_, i) =>
+    totals.bar(edges.slice(i, i + 2), [families[i], infectives[i]], "shade"),
+  );
+  totals.stairs(edges, families, "S thick");
+  totals.stairs(edges, infectives, "I");
   totals.line([time, time], [0, top + 1], "theory dashed");
 }
 
@@ -103,16 +124,18 @@ for (const panel of [trees, totals]) {
   panel.svg.classList.add("draggable");
   panel.svg.onclick = panel.svg.onpointermove = ({ type, buttons, clientX }) => {
     if (type !== "click" && !buttons) return;
-    const part = (clientX - panel.svg.getBoundingClientRect().left - panel.x(0)) / (panel.x(end) - panel.x(0));
+    const part =
+      (clientX - panel.svg.getBoundingClientRect().left - panel.x(0)) / (panel.x(end) - panel.x(0));
     figure.set("time", end * Math.min(Math.max(part, 0), 1));
   };
 }
 figure.key({ I: "infectives", "S thick": "families alive", "shade thick": "branch points" });
 figure.panels.classList.add("stacked");
 figure.slider("time", "Time {t}", steps(0, end, 0.05), (time) => time.toFixed(2));
-figure.button("Next event", nextEvent);
-figure.button("Other families", () => {
+figure.button("Next event", () => goTo(events.findIndex((time) => time > figure.settings.time)));
+figure.button("Back", () => goTo(events.findLastIndex((time) => time < figure.settings.time)));
+figure.button("Other trees", () => {
   choose(forests.indexOf(forest) + 1);
-  change();
+  figure.set("time", figure.data.start.time);
 });
 figure.begin({ restart, change, draw });

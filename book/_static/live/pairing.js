@@ -11,7 +11,9 @@ const EVENTS = {
 
 function freeHalfEdges(epidemic) {
   const free = { S: 0, I: 0, R: 0 };
-  epidemic.graph.owner.forEach((vertex, half) => (free[epidemic.state(vertex)] += 1 - epidemic.used[half]));
+  epidemic.graph.owner.forEach(
+    (vertex, half) => (free[epidemic.state(vertex)] += 1 - epidemic.used[half]),
+  );
   return free;
 }
 
@@ -19,27 +21,39 @@ function freeHalfEdges(epidemic) {
 function chances(epidemic) {
   const { S, I, R } = freeHalfEdges(epidemic);
   const each = I && (epidemic.beta * I) / (S + I + R - 1);
-  const rates = { S: each * S, I: each * Math.max(I - 1, 0), R: each * R, recovery: epidemic.rho * epidemic.counts.I };
+  const rates = {
+    S: each * S,
+    I: each * Math.max(I - 1, 0),
+    R: each * R,
+    recovery: epidemic.rho * epidemic.counts.I,
+  };
   const total = epidemic.beta * I + rates.recovery;
-  return Object.fromEntries(Object.entries(rates).map(([kind, rate]) => [kind, total && rate / total]));
+  return Object.fromEntries(
+    Object.entries(rates).map(([kind, rate]) => [kind, total && rate / total]),
+  );
 }
 
 const figure = new LiveFigure("pairing");
 const ring = figure.panel({
   height: 300,
-  description: "Vertices in a ring, with their free half-edges and the edges revealed so far. The counts follow.",
+  description:
+    "Vertices in a ring, with their free half-edges and the edges revealed so far. The counts follow.",
 });
 const table = add(figure.panels, "table", { "aria-label": "The four kinds of event" });
 let epidemic, events;
 
 function restart() {
-  epidemic = new Epidemic(new Multigraph(figure.data.degrees), figure.settings, figure.data.infectives);
+  epidemic = new Epidemic(
+    new Multigraph(figure.data.degrees),
+    figure.settings,
+    figure.data.infectives,
+  );
   events = [];
   figure.say("No half-edge is paired yet. Press Step for one event, or Play for all of them.");
 }
 
 function step() {
-  if (!epidemic.counts.I) restart();
+  if (!epidemic.counts.I) return;
   const before = freeHalfEdges(epidemic);
   const event = epidemic.step();
   const after = freeHalfEdges(epidemic);
@@ -50,12 +64,14 @@ function step() {
     R: "A recovered half-edge receives a contact. No vertex changes its state.",
     recovery: `An infective recovers. Its number of free half-edges is {ℓ} = ${after.R - before.R}.`,
   };
-  const ending = `The epidemic is over, with the final size ${epidemic.counts.R}. Step or Play starts another.`;
+  const edges = events.filter(({ kind }) => kind !== "recovery").length;
+  const ending = `The last infective recovers. Final size: ${epidemic.counts.R}. Edges revealed: ${edges}. Play or Finish runs a new epidemic.`;
   figure.say(epidemic.counts.I ? story[event.kind] : ending);
 }
 
 function* play() {
-  for (step(); epidemic.counts.I; step()) yield 800;
+  if (!epidemic.counts.I) restart();
+  for (step(); epidemic.counts.I; step()) yield 600;
 }
 
 function drawRing() {
@@ -78,7 +94,10 @@ function drawRing() {
   }
   owner.forEach((vertex, half) => {
     if (epidemic.used[half]) return;
-    add(svg, "path", { class: `free ${epidemic.state(vertex)}`, d: `M${centre(vertex)}L${tip(half)}` });
+    add(svg, "path", {
+      class: `free ${epidemic.state(vertex)}`,
+      d: `M${centre(vertex)}L${tip(half)}`,
+    });
   });
   for (let vertex = 0; vertex < n; vertex++) {
     const [[cx, cy], state] = [centre(vertex), epidemic.state(vertex)];
@@ -93,12 +112,14 @@ function drawTable() {
   const signed = (change) => (change > 0 ? `+${change}` : `${change}`.replace("-", "−"));
   table.replaceChildren();
   const head = add(table, "tr");
-  for (const text of ["Event", "Δ{X_S}", "Δ{X_I}", "Δ{X_R}", "{P}(next)"]) add(head, "th", { scope: "col" }, text);
+  for (const text of ["Event", "Δ{X_S}", "Δ{X_I}", "Δ{X_R}", "{P}(next)"])
+    add(head, "th", { scope: "col" }, text);
   for (const [kind, [name, ...changes]] of Object.entries(EVENTS)) {
     const current = kind === last?.kind;
     const row = add(table, "tr", { "aria-current": current });
     add(row, "th", { scope: "row" }, name);
-    for (const cell of [...(current ? last.changes.map(signed) : changes), next[kind].toFixed(2)]) add(row, "td", {}, cell);
+    for (const cell of [...(current ? last.changes.map(signed) : changes), next[kind].toFixed(2)])
+      add(row, "td", {}, cell);
   }
 }
 
@@ -108,8 +129,12 @@ function draw() {
   drawTable();
   figure.show({
     "{t}": epidemic.time.toFixed(2),
-    "{S}": S, "{I}": I, "{R}": R,
-    "{X_S}": free.S, "{X_I}": free.I, "{X_R}": free.R,
+    "{S}": S,
+    "{I}": I,
+    "{R}": R,
+    "{X_S}": free.S,
+    "{X_I}": free.I,
+    "{X_R}": free.R,
   });
   playing.textContent = figure.timer ? "Pause" : "Play";
 }
@@ -120,4 +145,8 @@ figure.button("Step", () => {
   step();
 });
 const playing = figure.button("Play", () => (figure.timer ? figure.stop() : figure.work(play())));
+figure.button("Finish", () => {
+  figure.stop();
+  Array.from(play()); // with no pauses
+});
 figure.begin({ restart, change: restart, draw });

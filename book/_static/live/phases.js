@@ -56,16 +56,22 @@ const rates = figure.panel({
   title: "Rates of decay",
   across: "infection rate {β}",
   height: 100,
-  description: "The decay rates of the SI edges and of the infectives against beta. They separate at rho.",
+  description:
+    "The decay rates of the SI edges and of the infectives against beta. They separate at rho.",
 });
 let theory, times, course, run;
 
 function verdict() {
-  const { r0, margin, decay } = theory;
+  const { r0, margin, decay, strong } = theory;
   if (r0 <= 1) return "With {R_0} ≤ 1 there is no major outbreak, and so there are no phases.";
-  if (margin < 60) return "This {n} is too small for this {R_0}: the dashed lines may be far from the runs.";
-  if (Math.abs(decay / figure.settings.rho - 1) < 0.01) return "|{α}*| ≈ {ρ}. This is the switch between the two kinds of decay.";
-  if (decay < figure.settings.rho) return "|{α}*| < {ρ}. The infectives and the {S}{I} edges both decay at the rate |{α}*|.";
+  const lastInfective =
+    times[course.I.findLastIndex((fraction) => figure.settings.n * fraction >= 1)];
+  if (margin < 60 || !(lastInfective > 0.8 * strong))
+    return "This {n} is too small for this {R_0}: the dashed lines may be far from the runs.";
+  if (Math.abs(decay / figure.settings.rho - 1) < 0.01)
+    return "|{α}*| ≈ {ρ}. This is the switch between the two kinds of decay.";
+  if (decay < figure.settings.rho)
+    return "|{α}*| < {ρ}. The infectives and the {S}{I} edges both decay at the rate |{α}*|.";
   return "|{α}*| > {ρ}. The infectives decay only at the rate {ρ}, and outlast the {S}{I} edges.";
 }
 
@@ -73,7 +79,8 @@ function restart() {
   const { settings } = figure;
   theory = phases(settings);
   // The time axis does not depend on n, so that equal slopes look equal.
-  const end = theory.r0 > 1 ? fit(phases({ ...settings, n: 1e6 }).strong, [30, 60, 150, 600]) : 30;
+  const end =
+    theory.r0 > 1 ? fit(1.04 * phases({ ...settings, n: 1e6 }).strong, [30, 60, 150, 600]) : 30;
   times = steps(0, end, end / 300);
   course = new Limit({ ...settings, infected: 1 / settings.n }).course(times);
   run = null;
@@ -85,33 +92,40 @@ function* simulate() {
   for (let tries = 1; tries <= TRIES; tries++) {
     run = { times: [], I: [], SI: [] };
     yield* outbreak(settings, times[1] / 2, run);
-    if (run.size > settings.n ** (2 / 3)) {
+    if (theory.r0 <= 1 || run.size > settings.n ** (2 / 3)) {
       const ends = `{T}<sup>†</sup> = ${run.weak.toFixed(1)} and {T}* = ${run.strong.toFixed(1)}`;
-      return figure.say(`This run ended at ${ends} (dots). ${verdict()}`);
+      return figure.say(`${verdict()} This run had ${ends} (dots).`);
     }
   }
-  figure.say(`None of ${TRIES} runs was a major outbreak. ${verdict()}`);
+  figure.say(`${verdict()} None of ${TRIES} runs was a major outbreak.`);
 }
 
 function drawPhases(end) {
   const { n, rho } = figure.settings;
   const { peak, weak, strong, decay } = theory;
   counts.line([0, peak, weak], [1, n, 1], "theory dashed");
-  counts.label(0.35 * peak, n ** 0.35, " α′", "start", -8);
-  counts.label(0.35 * peak + 0.65 * weak, n ** 0.35, " α*", "start", 2);
+  counts.label(0.35 * peak, n ** 0.35, "  α′", "start", -10);
+  counts.label(0.35 * peak + 0.65 * weak, n ** 0.35, "  α*", "start", 2);
   if (decay > rho) counts.line([peak, strong], [n, 1], "theory dashed");
-  const apart = strong - weak > end / 10;
-  if (apart) counts.label(0.7 * peak + 0.3 * strong, n ** 0.7, " −ρ", "start", 2);
-  counts.label(strong, 1, apart ? "T*" : "T†, T*", "start");
-  if (apart) counts.label(weak, 1, "T†", "start");
+  if (strong - weak > end / 15)
+    counts.label(0.7 * peak + 0.3 * strong, n ** 0.7, " −ρ", "start", 2);
+  counts.label(weak, 1, "T†", "end", -17);
+  counts.label(strong, 1, " T*", "start", -17);
 }
 
 function drawRates() {
   const { beta, rho } = figure.settings;
   const betas = steps(0.195, 1.5, 0.015); // from just above the threshold
   const decays = betas.map((each) => phases({ ...figure.settings, beta: each }).decay);
-  rates.axes({ from: 0, to: 1.5, ticks: steps(0, 1.5, 0.25) }, { from: 0, to: 2.3, ticks: [0, 1, 2] });
-  rates.line(betas, decays.map((decay) => Math.min(decay, rho)), "I thick");
+  rates.axes(
+    { from: 0, to: 1.5, ticks: steps(0, 1.5, 0.25) },
+    { from: 0, to: 2.3, ticks: [0, 1, 2] },
+  );
+  rates.line(
+    betas,
+    decays.map((decay) => Math.min(decay, rho)),
+    "I thick",
+  );
   rates.line(betas, decays, "SI");
   rates.line([beta, beta], [0, 3], "control thin");
   rates.label(1.2, 1.8, "|α*|", "end");
@@ -124,10 +138,14 @@ function drawRates() {
 function draw() {
   const [end, { n }, spreads] = [times.at(-1), figure.settings, theory.r0 > 1];
   const format = (tick) => (tick > 1 ? `10${"⁰¹²³⁴⁵⁶"[Math.log10(tick)]}` : "1");
-  const up = { from: 0.4, to: 2e6, log: true, ticks: [1, 1e2, 1e4, 1e6], format };
+  const up = { from: 0.12, to: 2e6, log: true, ticks: [1, 1e2, 1e4, 1e6], format };
   counts.axes({ from: 0, to: end, ticks: steps(0, end, end / 6) }, up);
   for (const name of ["SI", "I"]) {
-    counts.line(times, course[name].map((fraction) => n * fraction), run ? `${name} faint` : name);
+    counts.line(
+      times,
+      course[name].map((fraction) => n * fraction),
+      run ? `${name} faint` : name,
+    );
     if (run) counts.line(run.times, run[name], `run thin ${name}`);
   }
   if (spreads) drawPhases(end);

@@ -1,23 +1,33 @@
 // What the live figures share: controls, plots, the exploration process and its limit.
-/* exported LiveFigure, Limit, Multigraph, Epidemic, drawDegrees, steps, roundNumbers, fit, count */
+/* exported LiveFigure, Limit, Multigraph, Epidemic, drawDegrees, roundNumbers, fit, count */
 "use strict";
 
 // ---- Controls and plots
 
 const count = (number) => Math.round(number).toLocaleString("en");
 const steps = (first, last, step) =>
-  Array.from({ length: Math.round((last - first) / step) + 1 }, (_, i) => +(first + i * step).toFixed(9));
+  Array.from(
+    { length: Math.round((last - first) / step) + 1 },
+    (_, i) => +(first + i * step).toFixed(9),
+  );
 const roundNumbers = (first, last) =>
-  steps(0, 9, 1).flatMap((power) => [1, 2, 5].map((digit) => digit * 10 ** power)).filter((n) => first <= n && n <= last);
+  steps(0, 9, 1)
+    .flatMap((power) => [1, 2, 5].map((digit) => digit * 10 ** power))
+    .filter((n) => first <= n && n <= last);
 // An axis has only a few lengths, since one that always fitted would hide the change.
 const fit = (value, lengths) => lengths.find((length) => value <= length) ?? lengths.at(-1);
 
 // In a text, {β} and {X_S} are symbols.
 function add(parent, tag, attributes = {}, text = "") {
   const drawn = tag === "svg" || parent instanceof SVGElement;
-  const child = drawn ? document.createElementNS("http://www.w3.org/2000/svg", tag) : document.createElement(tag);
+  const child = drawn
+    ? document.createElementNS("http://www.w3.org/2000/svg", tag)
+    : document.createElement(tag);
   for (const [name, value] of Object.entries(attributes)) child.setAttribute(name, value);
-  if (text !== "") child.innerHTML = `${text}`.replace(/\{(.)(?:_(.))?\}/g, "<var>$1</var><sub>$2</sub>");
+  if (text !== "")
+    child.innerHTML = `${text}`
+      .replace(/\{(.)_(.)\}/g, "{$1}<sub>$2</sub>")
+      .replace(/\{(.)\}/g, "<var>$1</var>");
   return parent.appendChild(child);
 }
 
@@ -25,23 +35,31 @@ class Panel {
   constructor(parent, { title = "", across = "", height, description }) {
     const holder = add(parent, "div", { class: "panel" });
     add(holder, "div", { class: "axis" }, title);
-    this.svg = add(holder, "svg", { style: `--height: ${height}px`, role: "img", "aria-label": description });
+    this.svg = add(holder, "svg", {
+      style: `--height: ${height}px`,
+      role: "img",
+      "aria-label": description,
+    });
     add(holder, "div", { class: "axis across" }, across);
   }
 
   // Erase the picture and draw the axes, each given as { from, to, ticks, format, log }.
   axes(across, up) {
-    const [left, right, top, bottom] = [34, this.svg.clientWidth - 10, 6, this.svg.clientHeight - 18];
+    const [left, right] = [34, this.svg.clientWidth - 13];
+    const [top, bottom] = [6, this.svg.clientHeight - 18];
     const scale = ({ from, to, log }, start, end) => {
       const stretch = log ? (value) => Math.log(Math.max(value, from / 10)) : Number;
-      return (value) => start + ((end - start) * (stretch(value) - stretch(from))) / (stretch(to) - stretch(from));
+      return (value) =>
+        start + ((end - start) * (stretch(value) - stretch(from))) / (stretch(to) - stretch(from));
     };
     [this.x, this.y] = [scale(across, left, right), scale(up, bottom, top)];
     this.svg.replaceChildren();
-    for (const tick of across.ticks) add(this.svg, "text", { x: this.x(tick), y: bottom + 14 }, tick);
+    for (const tick of across.ticks)
+      add(this.svg, "text", { x: this.x(tick), y: bottom + 14 }, tick);
     for (const tick of up.ticks) {
-      add(this.svg, "path", { class: "grid", d: `M${left} ${this.y(tick)}H${right}` });
-      add(this.svg, "text", { class: "end", x: left - 4, y: this.y(tick) + 4 }, up.format?.(tick) ?? tick);
+      const y = this.y(tick);
+      add(this.svg, "path", { class: "grid", d: `M${left} ${y}H${right}` });
+      add(this.svg, "text", { class: "end", x: left - 4, y: y + 4 }, up.format?.(tick) ?? tick);
     }
     add(this.svg, "path", { class: "control thin", d: `M${left} ${top}V${bottom}H${right}` });
     const [width, height] = [Math.max(right - left, 0), bottom - top];
@@ -50,8 +68,16 @@ class Panel {
   }
 
   line(xs, ys, style) {
-    const points = ys.map((y, i) => `${this.x(xs[i]).toFixed(1)},${this.y(y).toFixed(1)}`).join(" ");
+    const points = ys
+      .map((y, i) => `${this.x(xs[i]).toFixed(1)},${this.y(y).toFixed(1)}`)
+      .join(" ");
     add(this.clipped, "polyline", { class: style, points });
+  }
+
+  // One height between each two edges.
+  stairs(edges, heights, style) {
+    const twice = (values) => values.flatMap((value) => [value, value]);
+    this.line(twice(edges).slice(1, -1), twice(heights), style);
   }
 
   bar([left, right], [low, high], style) {
@@ -63,7 +89,8 @@ class Panel {
   }
 
   square(x, y, style) {
-    add(this.svg, "rect", { class: `solid ${style}`, x: this.x(x) - 4, y: this.y(y) - 4, width: 8, height: 8 });
+    const corner = { x: this.x(x) - 5.5, y: this.y(y) - 5.5 };
+    add(this.svg, "rect", { class: `solid ${style}`, ...corner, width: 11, height: 11 });
   }
 
   label(x, y, text, style = "", lift = 6) {
@@ -79,7 +106,7 @@ class LiveFigure {
     for (const part of ["panels", "legend", "numbers", "sliders", "buttons", "status"]) {
       this[part] = add(stage, "div", { class: part });
     }
-    this.status.setAttribute("role", "status");
+    this.spoken = add(this.root, "div", { class: "visually-hidden", role: "status" });
     this.refreshers = [];
   }
 
@@ -108,16 +135,47 @@ class LiveFigure {
 
   key(entries) {
     for (const [style, text] of Object.entries(entries)) {
-      add(this.legend, "span", {}, `<svg aria-hidden="true"><path class="${style}" d="M4 6H18"/></svg>${text}`);
+      const sample = `<svg aria-hidden="true"><path class="${style}" d="M4 6H18"/></svg>`;
+      add(this.legend, "span", {}, sample + text);
     }
   }
 
   slider(name, text, values, format = String) {
-    const label = add(this.sliders, "label");
-    const caption = add(label, "span", {}, text);
-    const input = add(label, "input", { type: "range", max: values.length - 1, "aria-label": caption.textContent });
-    const shown = add(label, "span", { "aria-hidden": true });
-    input.oninput = () => this.set(name, values[input.value]);
+    const row = add(this.sliders, "div");
+    const caption = add(row, "div", { "aria-hidden": true }, text);
+    const words = caption.textContent;
+    const shown = add(caption, "b");
+    const choose = (place) => place in values && this.set(name, values[place]);
+    // For fingers, which cannot hit one step of a short slider. The keyboard has its arrows.
+    const nudge = (sign, verb, by) => {
+      const attributes = { type: "button", tabindex: -1, "aria-label": `${verb}: ${words}` };
+      add(row, "button", attributes, sign).onclick = () => choose(input.valueAsNumber + by);
+    };
+    nudge("−", "Decrease", -1);
+    const input = add(row, "input", { type: "range", max: values.length - 1, "aria-label": words });
+    nudge("+", "Increase", 1);
+
+    // A touch may be the start of a scroll, so it counts only once it moves sideways or ends.
+    let touch = null;
+    const accept = () => {
+      choose(touch?.place);
+      touch = null;
+    };
+    input.onpointerdown = ({ pointerType, clientX }) => {
+      touch = pointerType === "touch" ? { clientX } : null;
+    };
+    input.oninput = () => {
+      if (touch) touch.place = input.value;
+      else choose(input.value);
+    };
+    input.onpointermove = ({ clientX }) => {
+      if (touch && Math.abs(clientX - touch.clientX) > 8) accept();
+    };
+    input.onpointerup = accept;
+    input.onpointercancel = () => {
+      touch = null;
+      this.draw();
+    };
     this.refreshers.push(() => {
       input.value = values.findLastIndex((value) => value <= this.settings[name]);
       shown.textContent = format(this.settings[name]);
@@ -129,16 +187,27 @@ class LiveFigure {
     this.stop();
     this.settings[name] = value;
     this.change();
-    this.draw();
+    this.answer();
   }
 
   button(text, action) {
     const button = add(this.buttons, "button", { type: "button" }, text);
     button.onclick = () => {
       action();
-      this.draw();
+      this.answer();
     };
     return button;
+  }
+
+  // A screen reader gets the result once the figure has come to rest, and not each step of a drag.
+  answer() {
+    this.draw();
+    clearTimeout(this.speech);
+    if (this.timer) return;
+    const words = [this.status, ...this.numbers.children]
+      .map((part) => part.textContent)
+      .join("; ");
+    this.speech = setTimeout(() => (this.spoken.textContent = words), 500);
   }
 
   show(numbers) {
@@ -161,7 +230,7 @@ class LiveFigure {
       let step = task.next();
       while (!step.done && !step.value && performance.now() < deadline) step = task.next();
       this.timer = step.done ? null : setTimeout(slice, step.value);
-      this.draw();
+      this.answer();
     };
     this.timer = setTimeout(slice);
   }
@@ -187,7 +256,15 @@ function fixedPoint(map) {
 
 class Limit {
   constructor({ mean, variance, beta, rho, infected = 0, immune = 0 }) {
-    Object.assign(this, { mean, beta, rho, infected, immune, extra: variance / mean - 1, psi: beta / (beta + rho) });
+    Object.assign(this, {
+      mean,
+      beta,
+      rho,
+      infected,
+      immune,
+      extra: variance / mean - 1,
+      psi: beta / (beta + rho),
+    });
     this.r0 = (this.psi * this.vS(1, 2)) / mean;
     this.thetaEnd = infected || this.r0 > 1 ? fixedPoint((theta) => this.phi(theta)) : 1;
     this.finalSize = 1 - immune - this.vS(this.thetaEnd);
@@ -223,7 +300,10 @@ class Limit {
   // The counts over n at increasing times, by the classical Runge–Kutta method.
   course(times) {
     const { beta, rho } = this;
-    const slopes = ([theta, I]) => [-(beta + rho) * (theta - this.phi(theta)), beta * this.SI(theta) - rho * I];
+    const slopes = ([theta, I]) => [
+      -(beta + rho) * (theta - this.phi(theta)),
+      beta * this.SI(theta) - rho * I,
+    ];
     const moved = (state, slope, dt) => state.map((value, i) => value + dt * slope[i]);
     const path = { S: [], I: [], R: [], SI: [] };
     let [state, now] = [[1, this.infected], 0];
@@ -276,12 +356,13 @@ function* drawDegrees({ n, mean, variance }) {
   return degrees;
 }
 
-// The configuration model, paired on demand. A vertex v has the half-edges from first[v] to first[v + 1].
+// The configuration model, paired on demand. The half-edges of vertex v begin at first[v].
 class Multigraph {
   constructor(degrees) {
     this.n = degrees.length;
     this.first = new Int32Array(this.n + 1);
-    for (let vertex = 0; vertex < this.n; vertex++) this.first[vertex + 1] = this.first[vertex] + degrees[vertex];
+    for (let vertex = 0; vertex < this.n; vertex++)
+      this.first[vertex + 1] = this.first[vertex] + degrees[vertex];
     this.owner = new Int32Array(this.first[this.n]);
     for (let half = 0, vertex = 0; half < this.owner.length; half++) {
       while (half === this.first[vertex + 1]) vertex++;
@@ -293,7 +374,8 @@ class Multigraph {
   partner(half) {
     while (this.partners[half] < 0) {
       const other = below(this.owner.length);
-      if (other !== half && this.partners[other] < 0) [this.partners[half], this.partners[other]] = [other, half];
+      if (other !== half && this.partners[other] < 0)
+        [this.partners[half], this.partners[other]] = [other, half];
     }
     return this.partners[half];
   }
@@ -333,7 +415,7 @@ class Epidemic {
       this.time = Math.min(this.time + exponential() / rate, until);
       if (this.time === until) break; // the waiting time has no memory, so it can be drawn again
       if (Math.random() * rate >= contacts) return this.recover(takeRandom(this.infectives));
-      // A half-edge that can no longer make a contact stays listed until its turn, and then does nothing.
+      // A half-edge that can no longer make a contact stays listed, and does nothing at its turn.
       const half = takeRandom(this.senders);
       if (!this.used[half] && this.state(this.graph.owner[half]) === "I") return this.contact(half);
     }

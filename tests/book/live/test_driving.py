@@ -24,7 +24,7 @@ def test_nothing_plays_until_asked_and_reset_restores_the_start(page, name):
     assert not page.evaluate("figure.timer")
     for slider in figure.sliders.all():
         slider.press("End")
-    for button in figure.root.get_by_role("button").all()[:-1]:
+    for button in figure.buttons.all()[:-1]:
         button.press("Enter")
     assert figure.stage.inner_html() != start
     figure.button("Reset").press("Space")
@@ -38,7 +38,7 @@ def test_every_end_of_every_control_is_safe(page, name):
     for ends in itertools.product(["Home", "End"], repeat=figure.sliders.count()):
         for slider, end in zip(figure.sliders.all(), ends, strict=True):
             slider.press(end)
-        figure.root.get_by_role("button").first.click()
+        figure.buttons.first.click()
         figure.finish()
         assert re.findall("NaN|Infinity|undefined|null|Simulating", figure.stage.inner_html()) == []
         assert figure.status.inner_text()
@@ -70,8 +70,37 @@ def test_play_pauses_and_goes_on_to_the_end(page):
     assert figure.numbers() == paused and paused[0] >= 0 and paused[4:] != [83, 7, 0]
     figure.button("Play").click()
     page.clock.run_for(100_000)
-    expect(figure.status).to_contain_text("The epidemic is over")
-    expect(figure.button("Play")).to_be_visible()
+    expect(figure.status).to_contain_text("The last infective recovers")
+    ended = figure.numbers()
+    figure.button("Step").click()
+    assert figure.numbers() == ended and ended[2] == 0
+    figure.button("Finish").click()
+    assert figure.numbers() != ended and figure.numbers()[2] == 0
+
+
+def test_the_buttons_beside_a_slider_take_one_step_and_stop_at_its_end(page):
+    figure = Live(page, "limit")
+    for verb, immune in ("Decrease", 0), ("Increase", 0.05), ("Increase", 0.1), ("Decrease", 0.05):
+        figure.button(f"{verb}: Vaccinated").click()
+        assert page.evaluate("figure.settings.immune") == immune
+
+
+def test_a_screen_reader_hears_the_numbers_once_after_a_drag(page):
+    page.clock.install()
+    figure = Live(page, "phases")
+    spoken = figure.root.get_by_role("status")
+    page.clock.pause_at(page.evaluate("Date.now()") / 1000 + 60)
+    figure.move(n=1000, beta=1)
+    assert spoken.text_content() == ""
+    page.clock.run_for(1000)
+    assert "|α*| > ρ" in spoken.text_content() and "α′ 4.25" in spoken.text_content()
+
+
+def test_the_phases_say_when_the_terms_in_log_n_are_far_from_the_limit(page):
+    (figure := Live(page, "phases")).move(n=10**6, beta=0.2)
+    expect(figure.status).to_contain_text("too small")
+    figure.button("Reset").click()
+    expect(figure.status).not_to_contain_text("too small")
 
 
 def test_the_page_answers_during_the_longest_simulation(page):
@@ -87,12 +116,23 @@ def test_the_page_answers_during_the_longest_simulation(page):
     assert page.evaluate("[run, figure.timer]") == [None, None]
 
 
+def swipe(slider, *points):
+    """Through points that are given as a fraction of its width, and pixels below it."""
+    slider.hover()  # which waits until the page has stopped scrolling
+    box, finger = slider.bounding_box(), slider.page.context.new_cdp_session(slider.page)
+    for place, (part, down) in enumerate(points):
+        point = {"x": box["x"] + part * box["width"], "y": box["y"] + box["height"] / 2 + down}
+        kind = "touchMove" if place else "touchStart"
+        finger.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [point]})
+    finger.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+
+
 @every_figure
 def test_it_works_by_touch_from_a_folder_with_no_network(browser, name):
     with browser.new_context(viewport=PHONE, has_touch=True, is_mobile=True, offline=True) as phone:
         figure = Live(page := phone.new_page(), name, HTML.as_uri())
         expect(figure.root.locator("img")).to_be_hidden()
-        for control in [*figure.sliders.all(), *figure.root.get_by_role("button").all()]:
+        for control in [*figure.sliders.all(), *figure.buttons.all()]:
             box = control.bounding_box()
             assert (
                 box["height"] >= 36 and box["x"] >= 0 and box["x"] + box["width"] <= PHONE["width"]
@@ -103,17 +143,16 @@ def test_it_works_by_touch_from_a_folder_with_no_network(browser, name):
             < PHONE["height"] - 60
         )
 
-        (slider := figure.sliders.first).scroll_into_view_if_needed()
-        before, box = figure.stage.inner_html(), slider.bounding_box()
-        fingers = page.context.new_cdp_session(page)
-        for kind, part in ("touchStart", 0.4), ("touchMove", 0.7), ("touchMove", 1):
-            point = {"x": box["x"] + part * box["width"], "y": box["y"] + box["height"] / 2}
-            fingers.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [point]})
-        fingers.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+        slider, before = figure.sliders.first, figure.stage.inner_html()
+        swipe(slider, *((0.9, -down) for down in range(0, 120, 20)))  # which scrolls the page
+        assert figure.stage.inner_html() == before
+        swipe(slider, (0.4, 0), (0.6, 0), (0.8, 0), (1, 0))
         expect(slider).to_have_value(slider.get_attribute("max"))
         assert figure.stage.inner_html() != before
+        slider.tap(position={"x": 1, "y": 18})
+        expect(slider).to_have_value("0")
         figure.button("Reset").tap()
-        expect(slider).not_to_have_value(slider.get_attribute("max"))
+        assert figure.stage.inner_html() == before
 
 
 def test_the_time_can_be_dragged_on_the_trees(page):
@@ -128,7 +167,7 @@ def test_the_time_can_be_dragged_on_the_trees(page):
 @every_figure
 def test_the_keyboard_reaches_every_control_and_each_has_a_name(page, name):
     figure = Live(page, name)
-    controls = [*figure.sliders.all(), *figure.root.get_by_role("button").all()]
+    controls = [*figure.sliders.all(), *figure.buttons.all()]
     controls[0].focus()
     for control in controls:
         expect(control).to_be_focused()
@@ -141,7 +180,7 @@ def test_the_keyboard_reaches_every_control_and_each_has_a_name(page, name):
         assert (
             before
             != slider.get_attribute("aria-valuetext")
-            == slider.locator("+ span").inner_text()
+            == slider.locator("..").locator("b").inner_text()
         )
 
 
@@ -157,7 +196,7 @@ def test_text_and_lines_have_enough_contrast(page, scheme):
     [background] = colours("body", "backgroundColor")
     assert contrast(background, *colours(".stage svg text", "fill")) >= 4.5
     assert contrast(*colours(".stage .numbers", "color", "backgroundColor")) >= 4.5
-    assert contrast(*colours(".stage button", "color", "backgroundColor")) >= 4.5
+    assert contrast(*colours(".buttons button", "color", "backgroundColor")) >= 4.5
     for style in "S", "I", "R", "theory":
         assert contrast(background, *colours(f".stage polyline.{style}", "stroke")) >= 3
     assert colours(".stage polyline.I", "stroke") == ["rgb(213, 94, 0)"]  # as in the other figures
@@ -170,3 +209,10 @@ def test_without_scripts_there_is_a_still_picture(browser, name):
         figure = Live(plain.new_page(), name, HTML.as_uri())
         expect(figure.stage).to_be_hidden()
         assert figure.root.locator("img").bounding_box()["width"] > 300
+
+
+def test_a_printed_page_has_the_still_picture(page):
+    figure = Live(page, "chance")
+    page.emulate_media(media="print")
+    expect(figure.stage).to_be_hidden()
+    expect(figure.root.locator("img")).to_be_visible()

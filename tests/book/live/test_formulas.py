@@ -15,8 +15,7 @@ pytestmark = pytest.mark.browser
 
 
 def test_the_limit_has_sirlibs_values_at_every_corner(page):
-    Live(page, "limit")
-    start, times = page.evaluate("figure.settings"), np.linspace(0, 20, 41)
+    start, times = Live(page, "limit").start(), np.linspace(0, 20, 41)
     values = """([settings, times, thetas]) => {
         const limit = new Limit(settings);
         const numbers = [limit.r0, limit.thetaEnd, limit.finalSize];
@@ -41,7 +40,7 @@ def test_the_limit_shows_those_values(page):
     assert page.evaluate("times.at(-1)") == 10  # as in the chapter's cell
     epidemic = model(**figure.move(beta=0.45, variance=18, immune=0.2, n=200))
     end = sl.limit(epidemic, [1e4]).theta.iloc[0]
-    assert figure.numbers() == [
+    assert figure.numbers()[:3] == [
         round(sl.r0(epidemic), 2),
         round(end, 3),
         round(sl.final_size(epidemic), 3),
@@ -55,9 +54,8 @@ def test_the_limit_shows_those_values(page):
 
 def test_the_outbreak_probability_is_sirlibs(page):
     figure = Live(page, "chance")
-    start = page.evaluate("figure.settings")
     for psi, variability in itertools.product([0.1, 0.2, 0.25, 0.5, 0.95], [0, 0.25, 1, 2.75, 4]):
-        settings = start | {"psi": psi, "variability": variability}
+        settings = figure.start(psi=psi, variability=variability)
         found = page.evaluate("outbreakProbability", settings)
         assert found == approx(sl.outbreak_probability(model(**settings)), abs=1e-7)
         control = model(**settings | {"variability": variability + 0.01})
@@ -168,8 +166,8 @@ def test_the_forest_counts_its_branch_points_by_their_definition(page):
             figure.button("Next event").dispatch_event("click")
             infectives, points, families = expected = census(forest, time)
             assert figure.numbers() == expected and families == infectives - points
-            assert figure.root.locator(".panel rect").count() == points
+            assert figure.root.locator(".panel rect:not(.faint)").count() == points
             branch_points += points
         assert figure.numbers() == [0, 0, 0]
-        figure.button("Other families").click()
+        figure.button("Other trees").click()
     assert branch_points > 0  # so that counting the infectives alone would fail

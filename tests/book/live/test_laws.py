@@ -71,13 +71,13 @@ def test_its_free_half_edges_have_sirlibs_law(page):
 
 
 def test_the_next_event_has_the_stated_probabilities(page):
-    Live(page, "pairing")
+    settings = Live(page, "pairing").start()
     body = """
         restart();
         const run = epidemic;
         for (let events = 0; events < 20; events++) run.step();
         return { ...chances(run), kind: run.step()?.kind ?? "none" };"""
-    found, checks = sample(page, body, page.evaluate("figure.settings")), sl.Checks()
+    found, checks = sample(page, body, settings), sl.Checks()
     for kind in "S", "I", "R", "recovery":
         surprise = (found.kind == kind) - found[kind]
         control = "a fifth more likely", found[kind].mean() / 5
@@ -88,7 +88,7 @@ def test_the_next_event_has_the_stated_probabilities(page):
 
 @pytest.mark.parametrize(("variance", "immune"), [(5, 0), (30, 0.3)])
 def test_the_runs_beside_the_limit_have_sirlibs_law(page, variance, immune):
-    settings = Live(page, "limit").move(beta=1, variance=variance, immune=immune, n=200)
+    settings = Live(page, "limit").start(beta=1, variance=variance, immune=immune, n=200)
     body = """
         const path = { S: [], I: [], R: [] };
         finish(simulate(settings, [0, 0.7, 1.5], path));
@@ -100,7 +100,7 @@ def test_the_runs_beside_the_limit_have_sirlibs_law(page, variance, immune):
 
 @pytest.mark.parametrize("variability", [0, 0.75, 4])
 def test_the_histogram_has_sirlibs_law(page, variability):
-    settings = Live(page, "chance").move(variability=variability) | {"n": 60}
+    settings = Live(page, "chance").start(variability=variability, n=60)
     body = """
         const run = finish(outbreak(settings));
         return { total_infected: run.size, major: +run.major };"""
@@ -113,7 +113,7 @@ def test_the_histogram_has_sirlibs_law(page, variability):
 
 
 def test_the_two_extinction_times_have_sirlibs_law(page):
-    settings = Live(page, "phases").move(n=100, beta=0.8)
+    settings = Live(page, "phases").start(n=100, beta=0.8)
     body = """
         const path = {};
         finish(outbreak(settings, 1, path));
