@@ -72,9 +72,11 @@ def test_on_a_narrower_phone_a_formula_says_that_it_scrolls_and_does(page):
 
 def test_the_cue_on_code_that_barely_overflows_does_not_flicker(page):
     show(page, "book/mixing")
-    heights = page.locator(".cell:not(.tag_parameters) .cell_input pre:visible").first.evaluate("""async code => {
-        const heights = [], widest = (code.style.width = "max-content") && code.offsetWidth;
-        code.style.width = `${widest - 6}px`;
+    code = page.locator(".cell:not(.tag_parameters) .cell_input pre:visible").first
+    heights = code.evaluate("""async code => {
+        code.style.width = "max-content";
+        code.style.width = `${code.offsetWidth - 6}px`;
+        const heights = [];
         while (heights.length < 8) {
             await new Promise(requestAnimationFrame);
             heights.push(code.offsetHeight);

@@ -130,7 +130,7 @@ def swipe(slider, *points):
 @every_figure
 def test_it_works_by_touch_from_a_folder_with_no_network(browser, name):
     with browser.new_context(viewport=PHONE, has_touch=True, is_mobile=True, offline=True) as phone:
-        figure = Live(page := phone.new_page(), name, HTML.as_uri())
+        figure = Live(phone.new_page(), name, HTML.as_uri())
         expect(figure.root.locator("img")).to_be_hidden()
         for control in [*figure.sliders.all(), *figure.buttons.all()]:
             box = control.bounding_box()
