@@ -59,6 +59,9 @@ const rates = figure.panel({
   description:
     "The decay rates of the SI edges and of the infectives against beta. They separate at rho.",
 });
+// The curve of |α*| against β, from just above the threshold. No slider changes it.
+const betas = steps(0.195, 1.5, 0.015);
+const decays = betas.map((beta) => phases({ ...figure.data.start, beta }).decay);
 let theory, times, course, run;
 
 function verdict() {
@@ -115,8 +118,6 @@ function drawPhases(end) {
 
 function drawRates() {
   const { beta, rho } = figure.settings;
-  const betas = steps(0.195, 1.5, 0.015); // from just above the threshold
-  const decays = betas.map((each) => phases({ ...figure.settings, beta: each }).decay);
   rates.axes(
     { from: 0, to: 1.5, ticks: steps(0, 1.5, 0.25) },
     { from: 0, to: 2.3, ticks: [0, 1, 2] },
